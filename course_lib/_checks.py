@@ -1,0 +1,175 @@
+"""One gate for input: numbers, series and records."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from course_lib._display import show_time
+from course_lib._errors import InputError
+from course_lib.language import translate
+
+Array = NDArray[np.float64]
+Time = str | datetime | np.datetime64
+
+HOUR = pd.Timedelta(hours=1)
+
+
+def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number from `low` to `high`, both included."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(
+            translate("{name} is {value!r}. Give a finite number.", name=name, value=value)
+        )
+    number = float(value)
+    if low <= number <= high:
+        return number
+    if high == math.inf:
+        wanted = translate("Give a number of {low:g} or more.", low=low)
+    else:
+        wanted = translate("Give a number from {low:g} to {high:g}.", low=low, high=high)
+    raise InputError(
+        translate(
+            "{name} is {value:g}, which is out of range. {wanted}",
+            name=name,
+            value=number,
+            wanted=wanted,
+        )
+    )
+
+
+def check_positive(name: str, value: object) -> float:
+    """A finite number above zero."""
+    number = check_number(name, value)
+    if number <= 0:
+        raise InputError(
+            translate("{name} is {value:g}. Give a number above 0.", name=name, value=number)
+        )
+    return number
+
+
+def check_series(name: str, values: ArrayLike, *, signed: bool = False) -> Array:
+    """One finite number a step, none of them negative unless `signed`."""
+    try:
+        masked = np.ma.masked_array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            translate(
+                "{name} holds something that is not a number ({error}). Give numbers only.",
+                name=name,
+                error=error,
+            )
+        ) from None
+    array = np.array(masked.filled(np.nan))
+    if array.ndim != 1 or array.size == 0:
+        raise InputError(
+            translate(
+                "{name} has the shape {shape}. Give a list or a column with one value a step.",
+                name=name,
+                shape=array.shape,
+            )
+        )
+    missing = np.flatnonzero(~np.isfinite(array))
+    if missing.size:
+        raise InputError(
+            translate(
+                "{name} has a gap: {count} missing or infinite value(s), the first at {place}. "
+                "Fill the gap, or choose a period without one.",
+                name=name,
+                count=missing.size,
+                place=_place(values, missing[0]),
+            )
+        )
+    negative = np.flatnonzero(array < 0)
+    if negative.size and not signed:
+        raise InputError(
+            translate(
+                "{name} is negative at {place}: {value:g}. Correct it; if it is a code for "
+                "a missing value, treat it as a gap.",
+                name=name,
+                place=_place(values, negative[0]),
+                value=array[negative[0]],
+            )
+        )
+    return array
+
+
+def _place(values: object, position: int) -> str:
+    if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
+        return show_time(values.index[position])
+    return translate("position {position} (counted from 0)", position=position)
+
+
+def check_record(record: pd.DataFrame, columns: Sequence[str] = ()) -> float:
+    """Check that `record` has `columns` and a regular time index. Returns its step in hours."""
+    if not isinstance(record, pd.DataFrame) or not isinstance(record.index, pd.DatetimeIndex):
+        raise InputError(
+            translate(
+                "The record must be a pandas DataFrame with times as its index (a DatetimeIndex). "
+                "See datasets.mukawa_1992() for an example."
+            )
+        )
+    for column in columns:
+        if column not in record:
+            raise InputError(
+                translate(
+                    "The record has no column {column}; it has {present}. Add or rename one.",
+                    column=column,
+                    present=list(record.columns),
+                )
+            )
+    times = record.index
+    if len(times) < 2 or times.hasnans:
+        raise InputError(translate("The record needs two rows or more, and a time on each row."))
+    steps = pd.Series(times[1:] - times[:-1])
+    backward = np.flatnonzero(steps <= pd.Timedelta(0))
+    if backward.size:
+        raise InputError(
+            translate(
+                "The time {later} follows {earlier} in the record. Sort the rows by time and "
+                "remove repeated ones.",
+                earlier=show_time(times[backward[0]]),
+                later=show_time(times[backward[0] + 1]),
+            )
+        )
+    step = steps.mode()[0]
+    uneven = np.flatnonzero(steps != step)
+    if uneven.size:
+        raise InputError(
+            translate(
+                "The record has a gap or an uneven step: it goes from {earlier} to {later}, but "
+                "its usual step is {step_h:g} h. Add the missing rows, or choose a period "
+                "without a gap.",
+                earlier=show_time(times[uneven[0]]),
+                later=show_time(times[uneven[0] + 1]),
+                step_h=step / HOUR,
+            )
+        )
+    return step / HOUR
+
+
+def row_of(name: str, time: Time, times: pd.DatetimeIndex) -> int:
+    """The position of `time` in a record's index."""
+    try:
+        # A bare number could be a row or an hour, and pandas would take it as nanoseconds.
+        stamp = pd.NaT if isinstance(time, Real) else pd.Timestamp(time)
+    except (TypeError, ValueError):
+        stamp = pd.NaT
+    if stamp is not pd.NaT and stamp.tz is None:
+        stamp = stamp.tz_localize(times.tz)
+    if stamp is pd.NaT or stamp not in times:
+        raise InputError(
+            translate(
+                "{name} is {time!r}, which is not a time in the record. Give one of its times, "
+                "from '{first}' to '{last}'.",
+                name=name,
+                time=time,
+                first=show_time(times[0]),
+                last=show_time(times[-1]),
+            )
+        )
+    return times.get_loc(stamp)

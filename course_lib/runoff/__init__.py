@@ -1,0 +1,1 @@
+"""From rain to river flow."""

@@ -1,0 +1,167 @@
+"""One solver for every storage function model.
+
+    ds/dt = r − q                       continuity
+    s = k1 q^p1 + k2 d(q^p2)/dt         the storage equation; k2 = 0 makes it single-valued
+
+A small store under heavy rain responds in seconds, while the rain may come in days. So each
+step of rain is cut into sub-steps, as short as the error demands, and each sub-step is implicit,
+which keeps it stable at any length. The method is the five-stage, fourth-order SDIRK scheme of
+Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.6.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from course_lib._checks import Array
+
+# Row i says how much of each earlier stage's rate goes into stage i. The last stage is the result.
+STAGE_WEIGHTS = np.array(
+    [
+        [0, 0, 0, 0],
+        [1 / 2, 0, 0, 0],
+        [17 / 50, -1 / 25, 0, 0],
+        [371 / 1360, -137 / 2720, 15 / 544, 0],
+        [25 / 24, -49 / 48, 125 / 16, -85 / 12],
+    ]
+)
+OWN_WEIGHT = 1 / 4
+# The fourth-order result minus a third-order one estimates the error.
+ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
+
+TOLERANCE = 2e-7  # Error of a sub-step, as a share of the largest value so far.
+SHORTEST_SHARE = 1e-10  # Of a step. A sub-step this short is taken whatever its error.
+MOST_SUB_STEPS = 300_000  # In one step. Only a model that swings within seconds needs more.
+TINY = 1e-290
+
+Parameters = tuple[float, float, float, float]  # k1, k2, p1, p2
+
+
+@njit(cache=True)
+def implicit_step(
+    storage_mm: float,
+    memory: float,
+    rain_mm_h: float,
+    length_h: float,
+    parameters: Parameters,
+    guess_mm_h: float,
+) -> tuple[float, float]:
+    """The runoff q at the end of a backward Euler step, and `memory`, which is k2 q^p2.
+
+    Both equations together give one equation for q:
+
+        length q + k1 q^p1 + k2 q^p2 / length = storage + length r + memory / length
+
+    The left side grows from 0 with q, so there is one root. Where the right side is not
+    positive, q is 0, and a negative memory tells how far the model tried to swing below it.
+    """
+    k1, k2, p1, p2 = parameters
+    available_mm = storage_mm + length_h * rain_mm_h + memory / length_h
+    if available_mm <= TINY:
+        return 0.0, available_mm * length_h if k2 > 0 else 0.0
+    # On log-log paper the left side is convex and nearly straight, so Newton's method converges
+    # from anywhere, and quickly. Working with ln q also keeps q positive.
+    log_q = math.log(guess_mm_h if guess_mm_h > TINY else available_mm / length_h)
+    for _ in range(50):
+        outflow_mm = length_h * math.exp(log_q)
+        held_mm = k1 * math.exp(p1 * log_q)
+        loop_mm = k2 * math.exp(p2 * log_q) / length_h if k2 > 0 else 0.0
+        total_mm = outflow_mm + held_mm + loop_mm
+        slope = (outflow_mm + p1 * held_mm + p2 * loop_mm) / total_mm
+        change = math.log(available_mm / total_mm) / slope
+        log_q += change
+        if abs(change) < 1e-5:  # The next change would be about its square.
+            break
+    return outflow_mm * (1 + change) / length_h, loop_mm * (1 + p2 * change) * length_h
+
+
+@njit(cache=True)
+def sub_step(
+    storage_mm: float,
+    memory: float,
+    runoff_mm_h: float,
+    rain_mm_h: float,
+    length_h: float,
+    parameters: Parameters,
+    rates: Array,
+) -> tuple[float, float, float, float, float]:
+    """The depth that runs off, the new memory and runoff, and the errors of storage and memory."""
+    own_h = OWN_WEIGHT * length_h
+    storage_error_mm = memory_error = 0.0
+    for stage in range(5):
+        stage_storage_mm, stage_memory = storage_mm, memory
+        for earlier in range(stage):
+            stage_storage_mm += length_h * STAGE_WEIGHTS[stage, earlier] * rates[earlier, 0]
+            stage_memory += length_h * STAGE_WEIGHTS[stage, earlier] * rates[earlier, 1]
+        runoff_mm_h, new_memory = implicit_step(
+            stage_storage_mm, stage_memory, rain_mm_h, own_h, parameters, runoff_mm_h
+        )
+        rates[stage, 0] = rain_mm_h - runoff_mm_h
+        rates[stage, 1] = (new_memory - stage_memory) / own_h
+        storage_error_mm += length_h * ERROR_WEIGHTS[stage] * rates[stage, 0]
+        memory_error += length_h * ERROR_WEIGHTS[stage] * rates[stage, 1]
+    outflow_mm = own_h * runoff_mm_h
+    for earlier in range(4):
+        outflow_mm += length_h * STAGE_WEIGHTS[4, earlier] * (rain_mm_h - rates[earlier, 0])
+    return outflow_mm, new_memory, runoff_mm_h, abs(storage_error_mm), abs(memory_error)
+
+
+@njit(cache=True)
+def route(rain_mm_h: Array, lengths_h: Array, parameters: Parameters) -> tuple[Array, Array, Array]:
+    """Route steps of steady rain through a store that starts empty.
+
+    Returns the runoff (mm/h) and storage (mm) at each step's end, and the depth (mm) that ran
+    off in each step. The runoff is NaN from a step that could not be solved.
+    """
+    count = len(rain_mm_h)
+    end_runoff_mm_h, end_storage_mm, runoff_mm = np.zeros(count), np.zeros(count), np.zeros(count)
+    rates = np.empty((5, 2))
+    storage_mm = memory = runoff_mm_h = 0.0
+    storage_scale_mm = memory_scale = TINY
+    trial_h = lengths_h[0]
+    for step in range(count):
+        rain, left_h = rain_mm_h[step], lengths_h[step]
+        # One rough step shows how large the values will be, even from a dry start.
+        rough_mm_h, rough_memory = implicit_step(
+            storage_mm, memory, rain, left_h, parameters, runoff_mm_h
+        )
+        rough_storage_mm = storage_mm + left_h * (rain - rough_mm_h)
+        # A store that holds almost nothing is judged by the water that passes through it.
+        storage_scale_mm = max(storage_scale_mm, rough_storage_mm, 1e-3 * left_h * rain)
+        memory_scale = max(memory_scale, rough_memory)
+        shortest_h = SHORTEST_SHARE * left_h
+        for _ in range(MOST_SUB_STEPS):
+            if storage_mm < 0 and memory == 0:
+                # After an overshoot nothing runs off until the rain has repaid the deficit.
+                if storage_mm + rain * left_h <= 0:
+                    storage_mm += rain * left_h
+                    break
+                left_h, storage_mm = left_h + storage_mm / rain, 0.0
+            # Equal parts, so that no sliver is left at the end of the step.
+            length_h = left_h / max(math.ceil(left_h / max(trial_h, shortest_h)), 1)
+            outflow_mm, new_memory, new_runoff_mm_h, storage_error_mm, memory_error = sub_step(
+                storage_mm, memory, runoff_mm_h, rain, length_h, parameters, rates
+            )
+            # A swing below zero counts as an error, so the sub-steps close in on that moment.
+            memory_error = max(memory_error, -new_memory)
+            error = max(storage_error_mm / storage_scale_mm, memory_error / memory_scale)
+            if error <= TOLERANCE or length_h <= shortest_h:
+                # Rounding must neither run the river backwards nor overdraw a single-valued store.
+                outflow_mm = max(outflow_mm, 0.0)
+                storage_mm += rain * length_h
+                if parameters[1] == 0:
+                    outflow_mm = min(outflow_mm, storage_mm)
+                storage_mm -= outflow_mm
+                runoff_mm[step] += outflow_mm
+                memory, runoff_mm_h = max(new_memory, 0.0), new_runoff_mm_h
+                left_h -= length_h
+            growth = 0.9 * (TOLERANCE / max(error, TINY)) ** 0.25
+            trial_h = length_h * min(max(growth, 0.2), 5.0)
+            if left_h <= 0:
+                break
+        else:
+            end_runoff_mm_h[step:] = np.nan
+            break
+        end_runoff_mm_h[step], end_storage_mm[step] = runoff_mm_h, storage_mm
+    return end_runoff_mm_h, end_storage_mm, runoff_mm

@@ -1,0 +1,124 @@
+"""Straight lines through a recession on semi-log paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from course_lib._checks import HOUR, Array, Time, check_record, check_series, row_of
+from course_lib._display import ShownAsTable, show_time
+from course_lib._errors import InputError
+from course_lib.language import translate
+
+__all__ = ["Recession", "fit_recession"]
+
+_STEPS_A_LINE = 2  # A line one step long would fit any noise.
+_MOST_CANDIDATES = 500  # Breaks tried along a long recession; every pair of them is compared.
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Recession(ShownAsTable):
+    """Joined lines through ln Q.
+
+    Attributes
+    ----------
+    breaks
+        The times at which one line gives way to the next.
+    time_constants_h
+        For each line, the hours in which the flow falls to 1/e. Negative where it rises.
+    discharge_m3s
+        The lines, at each time of the fitted period.
+    """
+
+    breaks: tuple[pd.Timestamp, ...]
+    time_constants_h: tuple[float, ...]
+    discharge_m3s: pd.Series
+
+    def _rows(self) -> list[tuple[str, str]]:
+        times = self.discharge_m3s.index
+        edges = [times[0], *self.breaks, times[-1]]
+        return [
+            (
+                translate("Line {number}", number=line + 1),
+                translate(
+                    "{start} to {end}, time constant {hours:.1f} h",
+                    start=show_time(edges[line]),
+                    end=show_time(edges[line + 1]),
+                    hours=hours,
+                ),
+            )
+            for line, hours in enumerate(self.time_constants_h)
+        ]
+
+
+def fit_recession(
+    record: pd.DataFrame, start: Time, end: Time | None = None, *, lines: int = 3
+) -> Recession:
+    """Fit two or three joined lines to ln Q by least squares, from `start` to `end`.
+
+    The breaks fall on times of the record. Without `end`, the fit runs to the last row.
+    """
+    check_record(record, ["discharge_m3s"])
+    if lines not in (2, 3):
+        raise InputError(translate("lines is {lines!r}. Give 2 or 3.", lines=lines))
+    first = row_of("start", start, record.index)
+    last = len(record) - 1 if end is None else row_of("end", end, record.index)
+    if last - first < lines * _STEPS_A_LINE:
+        raise InputError(
+            translate(
+                "{lines} lines need an end at least {steps} steps after the start, {start}. "
+                "Choose a longer recession.",
+                lines=lines,
+                steps=lines * _STEPS_A_LINE,
+                start=show_time(record.index[first]),
+            )
+        )
+    falling = record.discharge_m3s.iloc[first : last + 1]
+    discharge_m3s = check_series("discharge_m3s", falling)
+    if discharge_m3s.min() == 0:
+        raise InputError(
+            translate(
+                "The discharge is 0 at {time}, and 0 has no logarithm. End the recession earlier.",
+                time=show_time(falling.idxmin()),
+            )
+        )
+
+    hours = ((falling.index - falling.index[0]) / HOUR).to_numpy()
+    log_flow = np.log(discharge_m3s)
+    breaks = _best_breaks(hours, log_flow, lines)
+    # Each hinge is 0 up to its break and then grows, so its weight is the change of slope there.
+    basis = np.column_stack([np.ones_like(hours), hours, _hinges(hours, breaks)])
+    weights = np.linalg.lstsq(basis, log_flow)[0]
+    with np.errstate(divide="ignore"):
+        time_constants_h = -1 / np.cumsum(weights[1:])
+    return Recession(
+        breaks=tuple(falling.index[breaks]),
+        time_constants_h=tuple(time_constants_h.tolist()),
+        discharge_m3s=pd.Series(np.exp(basis @ weights), falling.index, name="discharge_m3s"),
+    )
+
+
+def _hinges(hours: Array, rows: np.ndarray) -> Array:
+    return np.maximum(hours[:, None] - hours[rows], 0)
+
+
+def _best_breaks(hours: Array, log_flow: Array, lines: int) -> np.ndarray:
+    """The rows of the break, or the two breaks, that leave the smallest squared error."""
+    stride = 1 + len(hours) // _MOST_CANDIDATES
+    rows = np.arange(_STEPS_A_LINE, len(hours) - _STEPS_A_LINE, stride)
+    # Take out what one straight line explains. What each hinge, or pair of hinges, explains of
+    # the rest then has a closed form, so all candidates are compared at once.
+    straight = np.linalg.qr(np.column_stack([np.ones_like(hours), hours]))[0]
+    hinges = _hinges(hours, rows)
+    hinges -= straight @ (straight.T @ hinges)
+    overlap = hinges.T @ hinges
+    size = np.diag(overlap)
+    match = hinges.T @ log_flow
+    if lines == 2:
+        return rows[[np.argmax(match**2 / size)]]
+    i, j = np.nonzero(rows[:, None] + _STEPS_A_LINE <= rows)
+    explained = (
+        size[j] * match[i] ** 2 - 2 * overlap[i, j] * match[i] * match[j] + size[i] * match[j] ** 2
+    ) / (size[i] * size[j] - overlap[i, j] ** 2)
+    best = np.argmax(explained)
+    return rows[[i[best], j[best]]]

@@ -1,0 +1,191 @@
+"""Separate a flood into baseflow and direct runoff, and its rain into loss and effective rain.
+
+The method is that of chapter 1 of 若手水文学研究会 (Wakate), 現場のための水文学 (1).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from course_lib._checks import Time, check_positive, check_record, check_series, row_of
+from course_lib._display import ShownAsTable, show_time
+from course_lib._errors import InputError
+from course_lib.language import translate
+from course_lib.runoff._proposal import propose_points
+from course_lib.runoff.units import to_runoff_mm_h
+
+__all__ = ["Separation", "separate"]
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Separation(ShownAsTable):
+    """One separated flood.
+
+    Attributes
+    ----------
+    start, end
+        Where direct runoff starts and ends. It is zero at both.
+    area_km2, dt_h
+        The basin's area and the record's step.
+    initial_loss_mm
+        The record's rain up to and including the step that ends at `start`.
+    total_rain_mm
+        The rain after `start`, up to `end`.
+    direct_runoff_mm
+        The depth of runoff above the baseflow line.
+    runoff_ratio
+        f, direct runoff divided by total rain.
+    table
+        One row a step from `start` to `end`: `rain_mm`, `discharge_m3s`, `runoff_mm_h`,
+        `baseflow_mm_h`, `direct_runoff_mm_h` and `effective_rain_mm`. The first row's rain
+        belongs to the initial loss, so its effective rain is 0.
+    notes
+        How a point was proposed, and anything that needs a second look.
+    """
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    area_km2: float
+    dt_h: float
+    initial_loss_mm: float
+    total_rain_mm: float
+    direct_runoff_mm: float
+    runoff_ratio: float
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [
+            (translate("Start"), show_time(self.start)),
+            (translate("End"), show_time(self.end)),
+            (translate("Initial loss"), f"{self.initial_loss_mm:.2f} mm"),
+            (translate("Total rain"), f"{self.total_rain_mm:.2f} mm"),
+            (translate("Direct runoff"), f"{self.direct_runoff_mm:.2f} mm"),
+            (translate("Runoff ratio f"), f"{self.runoff_ratio:.3f}"),
+        ]
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.notes
+
+
+def separate(
+    record: pd.DataFrame, area_km2: float, start: Time | None = None, end: Time | None = None
+) -> Separation:
+    """Separate one flood with a straight baseflow line (Wakate eqs. 1.1 to 1.6).
+
+    Parameters
+    ----------
+    record
+        `rain_mm` and `discharge_m3s` on a regular time index. All its rain up to `start`
+        counts as initial loss, so cut a long record down to one storm first.
+    area_km2
+        The area that drains to the gauge.
+    start, end
+        Times in the record, such as "1992-08-09 03:00". One that is left out is proposed, and
+        the result's `notes` say how.
+
+    Examples
+    --------
+    >>> from course_lib.datasets import mukawa_1992
+    >>> flood = separate(mukawa_1992(), 949.5, "1992-08-09 03:00", "1992-08-11 13:00")
+    >>> round(flood.runoff_ratio, 3)
+    0.626
+    """
+    dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
+    area_km2 = check_positive("area_km2", area_km2)
+    first, last, notes = _choose_rows(record, start, end)
+    flood = record.iloc[first : last + 1]
+    rain_mm = check_series("rain_mm", record.rain_mm.iloc[: last + 1])
+    discharge_m3s = check_series("discharge_m3s", flood.discharge_m3s)
+
+    runoff_mm_h = to_runoff_mm_h(discharge_m3s, area_km2)
+    baseflow_mm_h = np.linspace(runoff_mm_h[0], runoff_mm_h[-1], len(flood))
+    direct_mm_h = runoff_mm_h - baseflow_mm_h
+    direct_runoff_mm = float(direct_mm_h.sum() * dt_h)
+    total_rain_mm = float(rain_mm[first + 1 :].sum())
+    _check_volumes(direct_runoff_mm, total_rain_mm, area_km2, flood.index)
+    runoff_ratio = direct_runoff_mm / total_rain_mm
+
+    below_line = direct_mm_h < -_ROUNDING
+    if below_line.any():
+        notes.append(
+            translate(
+                "The river is below the baseflow line in {count} step(s). Direct runoff is "
+                "negative there, {depth_mm:.2f} mm in all, and is counted as it is.",
+                count=below_line.sum(),
+                depth_mm=direct_mm_h[below_line].sum() * dt_h,
+            )
+        )
+    return Separation(
+        start=flood.index[0],
+        end=flood.index[-1],
+        area_km2=area_km2,
+        dt_h=dt_h,
+        initial_loss_mm=float(rain_mm[: first + 1].sum()),
+        total_rain_mm=total_rain_mm,
+        direct_runoff_mm=direct_runoff_mm,
+        runoff_ratio=runoff_ratio,
+        table=pd.DataFrame(
+            {
+                "rain_mm": rain_mm[first:],
+                "discharge_m3s": discharge_m3s,
+                "runoff_mm_h": runoff_mm_h,
+                "baseflow_mm_h": baseflow_mm_h,
+                "direct_runoff_mm_h": direct_mm_h,
+                "effective_rain_mm": np.append(0.0, runoff_ratio * rain_mm[first + 1 :]),
+            },
+            index=flood.index,
+        ),
+        notes=tuple(notes),
+    )
+
+
+def _choose_rows(
+    record: pd.DataFrame, start: Time | None, end: Time | None
+) -> tuple[int, int, list[str]]:
+    first = None if start is None else row_of("start", start, record.index)
+    last = None if end is None else row_of("end", end, record.index)
+    notes: list[str] = []
+    if first is None or last is None:
+        first, last, notes = propose_points(record, first, last)
+    if last <= first:
+        raise InputError(
+            translate(
+                "The end, {end}, is not after the start, {start}. Put the start before the "
+                "river rises and the end on the recession.",
+                start=show_time(record.index[first]),
+                end=show_time(record.index[last]),
+            )
+        )
+    return first, last, notes
+
+
+def _check_volumes(
+    direct_runoff_mm: float, total_rain_mm: float, area_km2: float, times: pd.DatetimeIndex
+) -> None:
+    period = {"start": show_time(times[0]), "end": show_time(times[-1])}
+    if direct_runoff_mm <= _ROUNDING:
+        raise InputError(
+            translate(
+                "There is no direct runoff from {start} to {end}: on balance the river is not "
+                "above the baseflow line. Put the start before the rise and the end on the "
+                "recession.",
+                **period,
+            )
+        )
+    if direct_runoff_mm > total_rain_mm * (1 + _ROUNDING):
+        raise InputError(
+            translate(
+                "There is more direct runoff ({runoff_mm:.1f} mm) than rain ({rain_mm:.1f} mm) "
+                "from {start} to {end}. Check the area ({area_km2:g} km²), the units, and that "
+                "the start is not after the rain. Snowmelt, a dam release or gauges that missed "
+                "the storm can also cause this.",
+                runoff_mm=direct_runoff_mm,
+                rain_mm=total_rain_mm,
+                area_km2=area_km2,
+                **period,
+            )
+        )

@@ -1,0 +1,29 @@
+"""Between discharge in m³/s and runoff depth in mm/h."""
+
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from course_lib._checks import check_positive
+
+__all__ = ["to_discharge_m3s", "to_runoff_mm_h"]
+
+_Flow = TypeVar("_Flow", float, np.ndarray, pd.Series)
+
+# 1 mm/h on 1 km² is 1000 m³ in 3600 s.
+_MM_H_KM2_PER_M3S = 3.6
+
+
+def to_runoff_mm_h(discharge_m3s: _Flow, area_km2: float) -> _Flow:
+    """Discharge spread over the basin, q = 3.6 Q / A (Wakate eq. 1.1).
+
+    >>> float(to_runoff_mm_h(100.0, area_km2=360))
+    1.0
+    """
+    return np.multiply(discharge_m3s, _MM_H_KM2_PER_M3S) / check_positive("area_km2", area_km2)
+
+
+def to_discharge_m3s(runoff_mm_h: _Flow, area_km2: float) -> _Flow:
+    """Runoff depth as a discharge, Q = q A / 3.6."""
+    return np.multiply(runoff_mm_h, check_positive("area_km2", area_km2)) / _MM_H_KM2_PER_M3S
