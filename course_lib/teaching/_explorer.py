@@ -1,0 +1,134 @@
+"""The one explorer mechanism: controls above a picture that follows them at once.
+
+The figure is drawn once. After that a move restores the background, draws only the parts that
+move, and sends one PNG. Drawing a new figure each time takes several times as long.
+"""
+
+import textwrap
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from io import BytesIO
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
+
+from course_lib._errors import InputError
+from course_lib.language import translate
+from course_lib.teaching._style import BLACK, RED
+
+_READOUT_INCHES = 0.32
+
+
+def _look() -> dict[str, Any]:
+    return {"style": {"description_width": "150px"}, "layout": {"width": "430px"}}
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
+    """A slider whose range grows, if it must, to hold `value`."""
+    decimals = max(0, -int(np.floor(np.log10(step))))
+    return widgets.FloatSlider(
+        value=value,
+        min=min(low, value),
+        max=max(high, value),
+        step=step,
+        description=label,
+        readout_format=f".{decimals}f",
+        **_look(),
+    )
+
+
+def log_slider(label: str, value: float, low: float, high: float) -> widgets.FloatLogSlider:
+    """A slider for a positive value that spans orders of magnitude."""
+    return widgets.FloatLogSlider(
+        value=value,
+        min=np.log10(min(low, value)),
+        max=np.log10(max(high, value)),
+        step=0.01,
+        description=label,
+        readout_format=".3r",
+        **_look(),
+    )
+
+
+def choice_slider(label: str, options: dict[str, Any], value: Any) -> widgets.SelectionSlider:
+    """A slider over named values."""
+    return widgets.SelectionSlider(
+        options=list(options.items()), value=value, description=label, **_look()
+    )
+
+
+def dropdown(label: str, options: dict[str, Any], value: Any) -> widgets.Dropdown:
+    return widgets.Dropdown(
+        options=list(options.items()), value=value, description=label, **_look()
+    )
+
+
+class Explorer(widgets.VBox):
+    """A figure with controls.
+
+    `update` is called with each control's value under its name. It changes the `moving` artists
+    and returns a line of text to show above the figure. If it raises `InputError`, the message
+    takes the place of the moving parts.
+    """
+
+    def __init__(
+        self,
+        figure: Figure,
+        controls: dict[str, widgets.ValueWidget],
+        update: Callable[..., str],
+        moving: Sequence[Artist],
+    ) -> None:
+        self.controls = controls
+        self._figure, self._update, self._moving = figure, update, moving
+        self._canvas = FigureCanvasAgg(figure)
+        self._readout = figure.text(0.01, 0.99, "", va="top", size=11, animated=True)
+        self._readout.set_in_layout(False)
+        for artist in moving:
+            artist.set_animated(True)
+        top = 1 - _READOUT_INCHES / figure.get_figheight()
+        figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, 0, 1, top)))
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(figure.bbox)
+
+        self._picture = widgets.Image(format="png", layout={"max_width": "100%"})
+        self._picture.width = str(round(figure.bbox.width))
+        panel = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
+        super().__init__([panel, self._picture])
+        for control in controls.values():
+            control.observe(self._redraw, "value")
+        self._redraw()
+
+    @property
+    def readout(self) -> str:
+        """The line of text above the figure."""
+        return self._readout.get_text()
+
+    def _redraw(self, _change: object = None) -> None:
+        self._canvas.restore_region(self._background)
+        try:
+            text = self._update(**{name: each.value for name, each in self.controls.items()})
+        except InputError as error:
+            box = {"facecolor": "white", "edgecolor": RED}
+            self._readout.set(text=textwrap.fill(str(error), 105), color=RED, bbox=box)
+        else:
+            self._readout.set(text=text, color=BLACK, bbox=None)
+            for artist in self._moving:
+                self._figure.draw_artist(artist)
+        self._figure.draw_artist(self._readout)
+        png = BytesIO()
+        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
+        pixels.convert("RGB").save(png, "png", compress_level=1)  # Quick matters more than small.
+        self._picture.value = png.getvalue()
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        # The PNG is what a reader without a kernel sees. The fixed text lets nbval compare runs.
+        return super()._repr_mimebundle_(**kwargs) | {
+            "image/png": b64encode(self._picture.value).decode(),
+            "text/plain": translate("An explorer. Run this cell to get its sliders."),
+        }

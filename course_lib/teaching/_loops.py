@@ -1,0 +1,50 @@
+"""The hydrograph and the storage loop of a separated flood, which lessons 02 to 04 all draw."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from course_lib.language import translate
+from course_lib.runoff.separation import Separation
+from course_lib.runoff.storage import storage_loop
+from course_lib.teaching import _style as style
+
+LOWEST_SHARE = 0.01  # Of the peak. Below it, log paper shows little but the baseflow line's error.
+
+
+def draw_direct_runoff(axes: Axes, flood: Separation, label: str | None = None) -> None:
+    hours = style.hours_from_midnight(flood.table.index)
+    axes.plot(hours, flood.table.direct_runoff_mm_h, label=label, **style.OBSERVED)
+    axes.set_ylabel(translate("Direct runoff q (mm/h)"))
+    style.label_hours(axes, flood.table.index)
+
+
+def draw_loop(axes: Axes, flood: Separation, label: str | None = None) -> None:
+    storage_mm = storage_loop(flood)
+    axes.plot(flood.table.direct_runoff_mm_h, storage_mm, label=label, **style.OBSERVED)
+    style.arrows_along(axes, flood.table.direct_runoff_mm_h, storage_mm)
+    axes.set(xlabel=translate("Direct runoff q (mm/h)"), ylabel=translate("Storage s (mm)"))
+
+
+def draw_log_loop(axes: Axes, flood: Separation) -> None:
+    draw_loop(axes, flood)
+    peak_mm_h, most_mm = flood.table.direct_runoff_mm_h.max(), storage_loop(flood).max()
+    axes.set(xlim=(LOWEST_SHARE * peak_mm_h, 1.5 * peak_mm_h), ylim=(0.005 * most_mm, 2 * most_mm))
+    style.log_scale(axes, "xy")
+
+
+def hydrograph_beside_loop(
+    flood: Separation, gross: bool = False
+) -> tuple[Figure, Axes, Axes, Axes]:
+    """The figure and its rain, hydrograph and loop panels. Rain is effective unless `gross`."""
+    figure, rain_axes, flow_axes, loop_axes = style.rain_over_flow_beside(4.6)
+    draw_loop(loop_axes, flood)
+    table = flood.table
+    hours = style.hours_from_midnight(table.index)
+    if gross:
+        style.draw_rain(rain_axes, hours, table.rain_mm, style.SKY, translate("Gross rain"))
+    else:
+        style.draw_rain(
+            rain_axes, hours, table.effective_rain_mm, style.BLUE, translate("Effective rain")
+        )
+    draw_direct_runoff(flow_axes, flood, translate("Observed"))
+    return figure, rain_axes, flow_axes, loop_axes

@@ -1,0 +1,79 @@
+"""How an answer is judged."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Literal
+
+import numpy as np
+
+from course_lib.language import translate
+
+_COLORS = {"right": "#009E73", "slip": "#E69F00", "wrong": "#D55E00", "waiting": "#BBBBBB"}
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What the checker says. A "slip" is a wrong answer whose likely cause is known."""
+
+    status: Literal["right", "slip", "wrong", "waiting"]
+    message: str
+
+    def __repr__(self) -> str:
+        return self.message
+
+    def _repr_html_(self) -> str:
+        look = f"border-left:4px solid {_COLORS[self.status]};padding:4px 10px"
+        return f'<div style="{look}">{escape(self.message)}</div>'
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A number within `tolerance`, or a letter, with the slips that people make.
+
+    For a letter, `slips` holds every other choice. `comment` follows a right answer.
+    """
+
+    answer: float | str
+    comment: str
+    slips: dict[Any, str]
+    tolerance: float = 0.0
+
+    def judge(self, given: object) -> Verdict:
+        if isinstance(given, str):  # A Japanese keyboard may type full-width letters and digits.
+            given = unicodedata.normalize("NFKC", given).strip(" ()").lower()
+        if isinstance(self.answer, str):
+            return self._judge_letter(given)
+        return self._judge_number(given, self.answer)
+
+    def _judge_letter(self, given: object) -> Verdict:
+        if isinstance(given, str) and given == self.answer:
+            return self._right()
+        if isinstance(given, str) and given in self.slips:
+            return self._slip(given)
+        letters = ", ".join(f'"{letter}"' for letter in sorted([self.answer, *self.slips]))
+        return Verdict("wrong", translate("Answer with one of {letters}.", letters=letters))
+
+    def _judge_number(self, given: object, answer: float) -> Verdict:
+        try:
+            number = np.asarray(given, dtype=float).item()
+        except (TypeError, ValueError):
+            number = math.nan
+        if not math.isfinite(number):
+            return Verdict("wrong", translate("Answer with one number, without its unit."))
+        if abs(number - answer) <= self.tolerance:
+            return self._right()
+        nearest = min(self.slips, key=lambda slip: abs(number - slip))
+        # A slip is recognised to the same relative precision as the answer.
+        if abs(number - nearest) <= self.tolerance * abs(nearest / answer):
+            return self._slip(nearest)
+        if number > answer:
+            return Verdict("wrong", translate("Not yet: that is too high. Try the hint."))
+        return Verdict("wrong", translate("Not yet: that is too low. Try the hint."))
+
+    def _right(self) -> Verdict:
+        return Verdict("right", translate("Right. {comment}", comment=self.comment))
+
+    def _slip(self, slip: object) -> Verdict:
+        return Verdict("slip", translate("Not yet. {cause}", cause=self.slips[slip]))

@@ -1,0 +1,1 @@
+"""The figures, one module a lesson. Each function returns a matplotlib Figure."""

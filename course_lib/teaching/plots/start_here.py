@@ -1,0 +1,59 @@
+"""Figures of lesson 00."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from course_lib._checks import check_record
+from course_lib.language import translate
+from course_lib.teaching import _style as style
+
+__all__ = ["course_map", "rain_and_discharge"]
+
+
+def rain_and_discharge(record: pd.DataFrame) -> Figure:
+    """The hyetograph hanging over the hydrograph."""
+    check_record(record, ["rain_mm", "discharge_m3s"])
+    figure, rain_axes, flow_axes = style.rain_over_flow()
+    hours = style.hours_from_midnight(record.index)
+    style.draw_rain(rain_axes, hours, record.rain_mm)
+    flow_axes.plot(hours, record.discharge_m3s, **style.OBSERVED)
+    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
+    style.label_hours(flow_axes, record.index)
+    return figure
+
+
+def course_map() -> Figure:
+    """The path from rain to a design flood, and the part of the course that covers each link."""
+    parts = [
+        (
+            translate("The rain that counts"),
+            translate("How much fell,\nand how much\nis lost?"),
+            "12–13",
+        ),
+        (
+            translate("One flood"),
+            translate("How does a basin\nturn that rain\ninto a flood?"),
+            "01–04",
+        ),
+        (
+            translate("From slope to basin"),
+            translate("Why does such a\nsimple model work,\nand when not?"),
+            "05–08",
+        ),
+        (translate("Design floods"), translate("How large is\nthe flood to\ndesign for?"), "09–11"),
+    ]
+    figure = style.new_figure(2)
+    axes = figure.subplots()
+    axes.set(xlim=(-0.5, 3.5), ylim=(0, 1))
+    axes.axis("off")
+    for place, (title, question, lessons) in enumerate(parts):
+        color = style.ORANGE if place == 1 else style.SKY
+        axes.bar(place, 1, width=0.84, color=color, alpha=0.25)
+        axes.text(place, 0.86, title, ha="center", va="center", weight="bold")
+        axes.text(place, 0.5, question, ha="center", va="center")
+        axes.text(
+            place, 0.13, translate("Lessons {numbers}", numbers=lessons), ha="center", va="center"
+        )
+        if place:
+            style.arrow(axes, (place - 0.57, 0.5), (place - 0.43, 0.5))
+    return figure

@@ -1,0 +1,117 @@
+"""What nbval cannot do: move the sliders, answer the exercises, and read every label."""
+
+import ast
+import re
+from io import BytesIO
+from pathlib import Path
+
+import nbformat
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from PIL import Image
+
+from course_lib import language
+from course_lib.teaching import check, exercises
+from course_lib.teaching._explorer import Explorer
+
+LESSONS = sorted((Path(__file__).resolve().parents[2] / "notebooks").glob("*.ipynb"))
+
+
+class Marked(dict):
+    """A catalogue that brackets every message, so that text which bypasses it stands out."""
+
+    def get(self, text, default=None):
+        return f"[[{text}]]"
+
+
+@pytest.fixture(scope="module", params=LESSONS, ids=lambda path: path.stem[:2])
+def lesson(request):
+    """The notebook, the names that running it leaves, and what its cells show."""
+    notebook = nbformat.read(request.param, as_version=4)
+    names, shown = {}, []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(language._CATALOGUES, "en", Marked())
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                body = ast.parse(cell.source).body
+                last = body.pop().value if isinstance(body[-1], ast.Expr) else ast.Constant(None)
+                exec(compile(ast.Module(body, []), cell.id, "exec"), names)
+                shown.append(eval(ast.unparse(last), names))
+    return notebook, names, shown
+
+
+def positions(control):
+    if hasattr(control, "options"):
+        return "index", [0, len(control.options) - 1]
+    if hasattr(control, "base"):
+        return "value", [control.base**control.min, control.base**control.max]
+    return "value", [control.min, control.max]
+
+
+def test_every_explorer_works_at_both_ends_of_every_slider(lesson):
+    explorers = [each for each in lesson[2] if isinstance(each, Explorer)]
+    assert explorers
+    for explorer in explorers:
+        for name, control in explorer.controls.items():
+            trait, ends = positions(control)
+            original, pictures = getattr(control, trait), set()
+            for end in ends:
+                setattr(control, trait, end)
+                explorer._redraw()  # Called directly, because widgets only log a callback's error.
+                assert not re.search(r"\b(nan|inf)\b", explorer.readout)
+                pictures.add(Image.open(BytesIO(explorer._picture.value)).tobytes())
+            assert len(pictures) == 2, f"{name} changes nothing"
+            setattr(control, trait, original)
+        for side in (0, 1):  # And with all sliders at one end together.
+            for control in explorer.controls.values():
+                trait, ends = positions(control)
+                setattr(control, trait, ends[side])
+            explorer._redraw()
+
+
+def test_every_solution_is_right_and_every_slip_is_named(lesson):
+    notebook, names, _ = lesson
+    seen = []
+    for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):
+        if found := re.search(r'^check\("(.+?)", answer\)', cell.source, re.M):
+            number = found[1]
+            seen.append(number)
+            assert following.source.count("<details>") == 2
+            scope = dict(names)
+            exec(re.search(r"```python\n(.*?)```", following.source, re.S)[1], scope)
+            assert check(number, scope["answer"]).status == "right", number
+            known = exercises._exercises_of(number.partition(".")[0])
+            for slip, cause in known[number].slips.items():
+                verdict = check(number, slip)
+                assert verdict.status == "slip" and cause in verdict.message, (number, slip)
+    assert len(seen) >= 3 and seen == list(known)
+
+
+def test_every_word_in_a_figure_goes_through_the_language_switch(lesson):
+    notebook, _, shown = lesson
+    own_words = set(re.findall(r"[A-Za-z]{4,}", " ".join(
+        cell.source for cell in notebook.cells if cell.cell_type == "code"
+    )))  # fmt: skip
+    for each in shown:
+        figure = each._figure if isinstance(each, Explorer) else each
+        if isinstance(figure, Figure):
+            texts = [text.get_text() for text in figure.findobj(Text)]
+            texts += [control.description for control in getattr(each, "controls", {}).values()]
+            for text in texts:
+                if text != getattr(each, "readout", None):
+                    bare = re.sub(r"\[\[.*\]\]", "", text, flags=re.S)
+                    assert set(re.findall(r"[A-Za-z]{4,}", bare)) <= own_words, text
+
+
+def test_the_stored_notebook_is_clean(lesson):
+    notebook = lesson[0]
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert 'start_lesson(language="en")' in code[0].source
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert "widgets" not in notebook.metadata
+    for output in (output for cell in code for output in cell.outputs):
+        assert output.get("name") != "stderr" and output.output_type != "error"
+        assert not any("widget" in kind for kind in output.get("data", {}))
+    for target in re.findall(r"\]\((\S+\.ipynb)\)", " ".join(c.source for c in notebook.cells)):
+        assert (LESSONS[0].parent / target).exists()

@@ -1,0 +1,94 @@
+import json
+import shutil
+
+import pytest
+
+from course_lib import cli
+from course_lib._files import shipped_folder
+
+LESSON = "01_flood_separation.ipynb"
+MANIFEST = ".flood-course.json"
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch):
+    """A copy of the shipped lessons that a test may update."""
+    source = shutil.copytree(shipped_folder("notebooks"), tmp_path / "course")
+    monkeypatch.setattr(cli, "shipped_folder", lambda _: source)
+    return source
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / "洪水 講習"
+
+
+@pytest.fixture
+def start(folder, capsys):
+    def start():
+        assert cli.main(["start", str(folder), "--copy-only"]) == 0
+        return capsys.readouterr().out
+
+    return start
+
+
+def edit(path, key="source", value="edited"):
+    notebook = json.loads(path.read_bytes())
+    notebook["cells"][1][key] = value
+    path.write_text(json.dumps(notebook))
+    return path.read_bytes()
+
+
+def test_copies_every_lesson(course, folder, start):
+    assert str(folder) in start()
+    for lesson in course.glob("*.ipynb"):
+        assert (folder / lesson.name).read_bytes() == lesson.read_bytes()
+
+
+def test_an_edit_is_kept_and_is_no_news(course, folder, start):
+    start()
+    mine = edit(folder / LESSON)
+    edit(course / LESSON, "outputs", [])
+    assert LESSON not in start()
+    assert (folder / LESSON).read_bytes() == mine
+
+
+def test_a_newer_lesson_is_announced_until_it_is_taken(course, folder, start):
+    start()
+    mine = edit(folder / LESSON)
+    newer = edit(course / LESSON, value="improved")
+    assert f"newer {LESSON}" in start()
+    assert f"newer {LESSON}" in start()
+    (folder / LESSON).rename(folder / "mine.ipynb")
+    assert LESSON not in start()
+    assert (folder / LESSON).read_bytes() == newer
+    assert (folder / "mine.ipynb").read_bytes() == mine
+
+
+@pytest.mark.parametrize("manifest", ["", "[]", '{"format": 1}'])
+def test_a_strange_file_is_kept_even_with_a_broken_manifest(course, folder, start, manifest):
+    folder.mkdir()
+    (folder / LESSON).write_text("my notes")
+    (folder / MANIFEST).write_text(manifest)
+    assert f"Your {LESSON} differs" in start()
+    assert (folder / LESSON).read_text() == "my notes"
+
+
+def test_reads_a_manifest_of_format_1(course, folder, start):
+    folder.mkdir()
+    (folder / LESSON).write_text("{}")
+    (folder / MANIFEST).write_text(json.dumps({"format": 1, "lessons": {LESSON: "0" * 64}}))
+    assert f"newer {LESSON}" in start()
+
+
+def test_a_manifest_of_a_later_release_is_left_alone(course, folder, start):
+    folder.mkdir()
+    (folder / MANIFEST).write_text('{"format": 99}')
+    start()
+    assert (folder / MANIFEST).read_text() == '{"format": 99}'
+
+
+def test_a_folder_that_cannot_be_made_is_explained(folder, capsys):
+    folder.write_text("a file")
+    assert cli.main(["start", str(folder), "--copy-only"]) == 1
+    assert "Name another folder" in capsys.readouterr().err
