@@ -51,7 +51,7 @@ def set_up() -> None:
         if subprocess.call(command, cwd=ROOT) != 0:
             if stamp:  # Most likely no network. That is no reason to wipe a working environment.
                 STAMP.write_text("update pending")
-            sys.exit("That step failed; see above, and 'If set-up fails' in README.md.")
+            sys.exit("That step failed; see above, and docs/installing.md.")
     STAMP.write_text(fingerprint())
 
 

@@ -1,12 +1,13 @@
 """The Hoshi fit against the same fit on scipy's solve_ivp. Target: 30 times quicker."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from benchmarks._timing import timed
+from benchmarks._timing import race
 from course_lib.datasets import MUKAWA_AREA_KM2, MUKAWA_END, MUKAWA_START, mukawa_1992
 from course_lib.runoff.calibration import fit
 from course_lib.runoff.separation import separate
@@ -17,7 +18,9 @@ from course_lib.runoff.storage import Hoshi
 class HoshiOnSolveIvp(Hoshi):
     """The same model and the same search. Only the solver differs, and its tolerance is looser."""
 
-    def _route(self, rain_mm, dt_h, lag_h=0.0):
+    def _route(self, rain_mm_h, lengths_h):
+        dt_h, rain_mm = lengths_h[0], rain_mm_h * lengths_h
+
         def rates(_, state, rain_mm_h):
             runoff_mm_h = max(state[1], 0) ** (1 / self.p2)
             return rain_mm_h - runoff_mm_h, (state[0] - self.k1 * runoff_mm_h**self.p1) / self.k2
@@ -40,8 +43,9 @@ class HoshiOnSolveIvp(Hoshi):
 if __name__ == "__main__":
     flood = separate(mukawa_1992(), MUKAWA_AREA_KM2, MUKAWA_START, MUKAWA_END)
     for name, fixed in {"k1 and k2": {"p1": 0.6, "p2": 0.4648}, "all four": None}.items():
-        ours_s, ours = timed(lambda fixed=fixed: fit(Hoshi, flood, fixed), 21)
-        peer_s, peer = timed(lambda fixed=fixed: fit(HoshiOnSolveIvp, flood, fixed))
+        (ours_s, ours), (peer_s, peer) = race(
+            partial(fit, Hoshi, flood, fixed), partial(fit, HoshiOnSolveIvp, flood, fixed)
+        )
         print(
             f"{name}: ours {1000 * ours_s:.1f} ms (NSE {ours.nse:.5f}), "
             f"solve_ivp {1000 * peer_s:.0f} ms (NSE {peer.nse:.5f}), ratio {peer_s / ours_s:.1f}"

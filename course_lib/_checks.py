@@ -55,7 +55,7 @@ def check_positive(name: str, value: object) -> float:
 def check_series(name: str, values: ArrayLike, *, signed: bool = False) -> Array:
     """One finite number a step, none of them negative unless `signed`."""
     try:
-        masked = np.ma.masked_array(values, dtype=float)
+        array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(
             translate(
@@ -64,7 +64,8 @@ def check_series(name: str, values: ArrayLike, *, signed: bool = False) -> Array
                 error=error,
             )
         ) from None
-    array = np.array(masked.filled(np.nan))
+    if np.ma.is_masked(values):
+        array[np.ma.getmaskarray(values)] = np.nan
     if array.ndim != 1 or array.size == 0:
         raise InputError(
             translate(

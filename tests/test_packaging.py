@@ -118,5 +118,5 @@ def test_repo2docker_accepts_the_binder_folder(need):
     need(find_spec("repo2docker"), "repo2docker")
     command = [sys.executable, "-m", "repo2docker", "--no-build", ROOT]
     dockerfile = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    for part in ["py-3.11", "binder/requirements.txt", "binder/postBuild"]:
+    for part in ["python=3.11", "binder/requirements.txt", "binder/postBuild"]:
         assert part in dockerfile

@@ -30,7 +30,7 @@ OWN_WEIGHT = 1 / 4
 # The fourth-order result minus a third-order one estimates the error.
 ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
 
-TOLERANCE = 2e-7  # Error of a sub-step, as a share of the largest value so far.
+TOLERANCE = 2e-6  # Error of a sub-step, as a share of the largest value so far.
 SHORTEST_SHARE = 1e-10  # Of a step. A sub-step this short is taken whatever its error.
 MOST_SUB_STEPS = 300_000  # In one step. Only a model that swings within seconds needs more.
 TINY = 1e-290
@@ -71,7 +71,7 @@ def implicit_step(
         slope = (outflow_mm + p1 * held_mm + p2 * loop_mm) / total_mm
         change = math.log(available_mm / total_mm) / slope
         log_q += change
-        if abs(change) < 1e-5:  # The next change would be about its square.
+        if abs(change) < 1e-4:  # The next change would be about its square.
             break
     return outflow_mm * (1 + change) / length_h, loop_mm * (1 + p2 * change) * length_h
 

@@ -1,5 +1,6 @@
 """Run a storage function model on a separated flood, and fit its parameters."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from course_lib._checks import Array
 from course_lib._display import ShownAsTable
@@ -27,6 +28,7 @@ from course_lib.runoff.units import to_discharge_m3s
 __all__ = ["Fit", "evaluate", "fit"]
 
 _MOST_TRIALS = 200  # For each starting point.
+_OUT_OF_TRIALS = 5  # leastsq's status code.
 _ON_BOUND = 1e-3  # As a share of the range searched.
 # These span orders of magnitude, so the search works on their logarithms.
 _LOGARITHMIC = ("k", "k1", "k2")
@@ -169,37 +171,52 @@ def fit(
 
     run = _runner(separation)
     ranges = _search_ranges(separation)
-    logarithmic = np.isin(free, _LOGARITHMIC)
+    limits = [ranges[name] for name in free]
 
-    def scaled(values: list[float]) -> Array:
-        return np.log(values, where=logarithmic, out=np.array(values, dtype=float))
+    # Each parameter is searched as an angle, whose sine says where in its range it lies. So no
+    # trial leaves the range, and one step size suits all parameters.
+    def model_at(angles: Array) -> StorageModel:
+        values = map(_value_at, free, limits, angles.tolist())
+        return model_class(**held, **dict(zip(free, values, strict=True)))
 
-    low, high = (scaled([ranges[name][side] for name in free]) for side in (0, 1))
+    def errors(angles: Array) -> Array:
+        return run(model_at(angles)).runoff_mm_h - observed_mm_h
 
-    # The search sees every parameter as a number from 1 to 2, so that one step size suits all.
-    def model_at(point: Array) -> StorageModel:
-        values = low + (point - 1) * (high - low)
-        np.exp(values, where=logarithmic, out=values)
-        return model_class(**held, **dict(zip(free, values.tolist(), strict=True)))
-
-    def errors(point: Array) -> Array:
-        return (run(model_at(point)).runoff_mm_h - observed_mm_h) / observed_mm_h.max()
-
-    starts = [
-        np.clip(1 + (scaled([guess[name] for name in free]) - low) / (high - low), 1.01, 1.99)
-        for guess in _first_guesses(separation, held, free)
-    ]
-    searches = [
-        least_squares(errors, start, bounds=(1, 2), diff_step=1e-5, max_nfev=_MOST_TRIALS)
-        for start in starts
-    ]
-    best = min(searches, key=lambda search: search.cost)
+    searches = []
+    for guess in _first_guesses(separation, held, free):
+        start = [_angle_of(name, ranges[name], guess[name]) for name in free]
+        angles, _, report, _, status = leastsq(
+            errors,
+            start,
+            full_output=True,
+            epsfcn=1e-11,
+            maxfev=_MOST_TRIALS * (len(free) + 1),
+            factor=0.05,  # A short first step, so that the search does not leap past a bound.
+            diag=np.ones(len(free)),
+        )
+        searches.append((np.sum(report["fvec"] ** 2), angles, status != _OUT_OF_TRIALS))
+    _, angles, converged = min(searches, key=lambda search: search[0])
     on_bound = {
         name: ranges[name]
-        for name, position in zip(free, best.x, strict=True)
-        if min(position - 1, 2 - position) < _ON_BOUND
+        for name, angle in zip(free, angles, strict=True)
+        if abs(math.sin(angle)) > 1 - 2 * _ON_BOUND
     }
-    return _with_doubts(evaluate(model_at(best.x), separation), best.success, on_bound)
+    return _with_doubts(evaluate(model_at(angles), separation), converged, on_bound)
+
+
+def _value_at(name: str, limits: tuple[float, float], angle: float) -> float:
+    low, high = limits
+    share = (1 + math.sin(angle)) / 2
+    return low * (high / low) ** share if name in _LOGARITHMIC else low + share * (high - low)
+
+
+def _angle_of(name: str, limits: tuple[float, float], value: float) -> float:
+    low, high = limits
+    if name in _LOGARITHMIC:
+        low, high, value = math.log(low), math.log(high), math.log(value)
+    share = min(max((value - low) / (high - low), 0.01), 0.99)
+    # A whole turn keeps the angle far from 0, where leastsq's relative steps would vanish.
+    return math.asin(2 * share - 1) + 2 * math.pi
 
 
 def _split_parameters(
@@ -269,7 +286,7 @@ def _first_guesses(
         "f1": 0.8 * separation.runoff_ratio,
     }
     # A lag and R_sa can each give the error surface more than one hollow, so try several.
-    lags = (0.05, 0.3) if "lag_h" in free else (0,)
+    lags = (0.05, 0.3, 0.8) if "lag_h" in free else (0,)
     saturations = (0.2, 0.5, 0.8) if "rsa_mm" in free else (0,)
     return [
         guess | {"lag_h": lag * response_h, "rsa_mm": saturation * separation.total_rain_mm}

@@ -56,9 +56,10 @@ def storage_loop(separation: Separation) -> pd.Series:
     """
     _check_separation(separation)
     table = separation.table
-    mean_runoff_mm_h = table.direct_runoff_mm_h.rolling(2).mean().fillna(0)
-    gain_mm = table.effective_rain_mm - mean_runoff_mm_h * separation.dt_h
-    return gain_mm.cumsum().rename("storage_mm")
+    runoff_mm_h = table.direct_runoff_mm_h.to_numpy()
+    runoff_mm = (runoff_mm_h[:-1] + runoff_mm_h[1:]) / 2 * separation.dt_h
+    gain_mm = table.effective_rain_mm.to_numpy()[1:] - runoff_mm
+    return pd.Series(np.append(0.0, gain_mm.cumsum()), table.index, name="storage_mm")
 
 
 def _check_separation(separation: object) -> None:
@@ -142,38 +143,22 @@ class StorageModel:
         return Simulation(runoff_mm_h, storage_mm, runoff_mm, loss_mm, float(balance_error_mm))
 
     def _run(self, rain_mm: Array, dt_h: float) -> tuple[Array, Array, Array, Array]:
-        runoff_mm_h, storage_mm, runoff_mm = self._route(rain_mm, dt_h)
-        return runoff_mm_h, storage_mm, runoff_mm, np.zeros_like(rain_mm)
+        runoff_mm_h, storage_mm, runoff_mm = self._route(
+            rain_mm / dt_h, np.full(len(rain_mm), dt_h)
+        )
+        return runoff_mm_h, storage_mm, runoff_mm, np.zeros(len(rain_mm))
 
     def _general_form(self) -> tuple[float, float, float, float]:
         """This model as k1, k2, p1 and p2 of eq. 2.8, which contains all the others."""
         raise NotImplementedError
 
-    def _route(self, rain_mm: Array, dt_h: float, lag_h: float = 0.0) -> Array:
+    def _route(self, rain_mm_h: Array, lengths_h: Array) -> Array:
         """Three rows: runoff in mm/h, storage in mm, and the depth that ran off in mm."""
         # Imported here, so that lessons which run no model do not wait for Numba.
         from course_lib.runoff._store_solver import route
 
         k1, k2, p1, p2 = map(float, self._general_form())
-        count = len(rain_mm)
-        whole_steps, share = divmod(min(lag_h / dt_h, count), 1)
-        if min(share, 1 - share) < 1e-9:
-            whole_steps, share = round(whole_steps + share), 0.0
-        # Delaying the rain is the same as delaying the runoff. Each step then gets the last
-        # `share` of one step's rain and the first part of the next one's.
-        delayed_mm = np.concatenate([np.zeros(int(whole_steps) + 1), rain_mm])
-        earlier_mm, later_mm = delayed_mm[:count], delayed_mm[1 : count + 1]
-        if share == 0:
-            result = np.array(route(later_mm / dt_h, np.full(count, dt_h), (k1, k2, p1, p2)))
-        else:
-            rain_mm_h = np.column_stack([earlier_mm, later_mm]).ravel() / dt_h
-            lengths_h = np.tile([share * dt_h, (1 - share) * dt_h], count)
-            parts = np.array(route(rain_mm_h, lengths_h, (k1, k2, p1, p2)))
-            result = parts[:, 1::2]
-            result[2] += parts[2, ::2]
-        on_the_way_mm = np.cumsum(rain_mm - share * earlier_mm - (1 - share) * later_mm)
-        result[1] += np.maximum(on_the_way_mm, 0)
-        return result
+        return np.array(route(rain_mm_h, lengths_h, (k1, k2, p1, p2)))
 
 
 @dataclass(frozen=True)
@@ -273,9 +258,31 @@ class Kimura(StorageModel):
         excess_mm = np.clip(np.cumsum(rain_mm) - self.rsa_mm, 0, rain_mm)
         loss_mm = (1 - self.f1) * (rain_mm - excess_mm)
         if self.two_stores and self.f1 < 1:
-            result = self.f1 * self._route(rain_mm, dt_h, self.lag_h)
-            result += (1 - self.f1) * self._route(excess_mm, dt_h, self.lag_h)
+            result = self.f1 * self._route_late(rain_mm, dt_h)
+            result += (1 - self.f1) * self._route_late(excess_mm, dt_h)
         else:
-            result = self._route(rain_mm - loss_mm, dt_h, self.lag_h)
+            result = self._route_late(rain_mm - loss_mm, dt_h)
         runoff_mm_h, storage_mm, runoff_mm = result
         return runoff_mm_h, storage_mm, runoff_mm, loss_mm
+
+    def _route_late(self, rain_mm: Array, dt_h: float) -> Array:
+        """As `_route`, with the lag. Delaying the rain is the same as delaying the runoff."""
+        count = len(rain_mm)
+        whole_steps, share = divmod(min(self.lag_h / dt_h, count), 1)
+        if min(share, 1 - share) < 1e-9:
+            whole_steps, share = round(whole_steps + share), 0.0
+        # Each step gets the last `share` of one step's rain and the first part of the next one's.
+        delayed_mm = np.concatenate([np.zeros(int(whole_steps) + 1), rain_mm])
+        earlier_mm, later_mm = delayed_mm[:count], delayed_mm[1 : count + 1]
+        if share == 0:
+            result = self._route(later_mm / dt_h, np.full(count, dt_h))
+        else:
+            parts = self._route(
+                np.column_stack([earlier_mm, later_mm]).ravel() / dt_h,
+                np.tile([share * dt_h, (1 - share) * dt_h], count),
+            )
+            result = parts[:, 1::2]
+            result[2] += parts[2, ::2]
+        on_the_way_mm = np.cumsum(rain_mm - share * earlier_mm - (1 - share) * later_mm)
+        result[1] += np.maximum(on_the_way_mm, 0)
+        return result
