@@ -174,3 +174,9 @@ def row_of(name: str, time: Time, times: pd.DatetimeIndex) -> int:
             )
         )
     return times.get_loc(stamp)
+
+
+def runs_of(flags: np.ndarray) -> list[tuple[int, int]]:
+    """Where each run of True starts, and the position just after it."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))

@@ -1,0 +1,7 @@
+"""Read the files that river engineers bring. `docs/formats.md` describes them."""
+
+from course_lib.io._quality import Quality, quality
+from course_lib.io._record import read_record
+from course_lib.io._repair import change_step, fill_gaps
+
+__all__ = ["Quality", "change_step", "fill_gaps", "quality", "read_record"]

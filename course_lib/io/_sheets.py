@@ -1,0 +1,221 @@
+"""From a file's bytes to a grid of text cells, whatever its encoding, separator or container."""
+
+import codecs
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from functools import cached_property
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+
+from course_lib._errors import InputError
+from course_lib.io._sources import File, damaged, is_zip, members_of, open_zip
+from course_lib.language import translate
+
+MOST_CELLS = 40_000_000
+HEAD_ROWS = 100  # The header must be among these.
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
+# Read in the wrong encoding, Japanese text holds none of these.
+_EXPECTED = re.compile("[年月日時]|雨量|降水|流量|水位|観測|欠測|データ")
+_DASHES = str.maketrans("−‐‑–—―", "------", "\ufeff\u200b")
+
+
+def tidy(cell: str) -> str:
+    """A cell with full-width signs made plain and its spaces trimmed."""
+    return (
+        cell.strip()
+        if cell.isascii()
+        else unicodedata.normalize("NFKC", cell).translate(_DASHES).strip()
+    )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A grid of strings. Row 0 is line 1 of the file."""
+
+    name: str
+    cells: np.ndarray
+    separator: str = ""
+    tab: str = ""  # The worksheet's name, in a workbook.
+
+    def row(self, row: int) -> list[str]:
+        return [tidy(cell) for cell in self.cells[row]]
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        return [self.row(row) for row in range(min(len(self.cells), HEAD_ROWS))]
+
+    def place(self, row: int) -> str:
+        return translate("{name}, line {line}", name=self.name, line=row + 1)
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(translate("{place}: {problem}", place=self.place(row), problem=problem))
+
+
+def sheets_of(file: File, encoding: str | None, inside_zip: bool = False) -> Iterator[list[Sheet]]:
+    """For each file, or each file in a ZIP, its sheets. A text file has one."""
+    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            translate(
+                "{name} is an old .xls workbook, or has a password. Save it as .xlsx or CSV.",
+                name=file.name,
+            )
+        )
+    if not is_zip(file):
+        yield [_text_sheet(file.name, decode(file, encoding))]
+    elif "xl/workbook.xml" in open_zip(file).namelist():
+        yield _workbook_sheets(file)
+    elif inside_zip:
+        raise damaged(file)
+    else:
+        for member in members_of(file, _TABLE_ENDINGS):
+            yield from sheets_of(member, encoding, inside_zip=True)
+
+
+def decode(file: File, encoding: str | None) -> str:
+    encoding = encoding or _guess_encoding(file.content)
+    try:
+        text = file.content.decode(encoding)
+    except LookupError:
+        raise InputError(
+            translate('encoding is {value!r}. Give one such as "cp932".', value=encoding)
+        ) from None
+    except UnicodeDecodeError as error:
+        raise InputError(
+            translate(
+                "{name}, line {line}: this is not {encoding} text. If the file is a table, give "
+                "encoding=, or save it again as UTF-8.",
+                name=file.name,
+                line=file.content.count(b"\n", 0, error.start) + 1,
+                encoding=encoding,
+            )
+        ) from None
+    if "\0" in text:
+        raise InputError(
+            translate(
+                "{name}, line {line}: this is not text. Save the table as CSV or .xlsx.",
+                name=file.name,
+                line=text.count("\n", 0, text.index("\0")) + 1,
+            )
+        )
+    return text.removeprefix("\ufeff").rstrip("\x1a")  # Old programs end a file with Ctrl+Z.
+
+
+def _guess_encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = content[:2000]
+    if start.count(0) > len(start) / 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        sample = content[: error.start + 20_000]
+    else:
+        return "utf-8"
+
+    def plausibility(encoding: str) -> tuple[int, int, int]:
+        text = sample.decode(encoding, "replace")
+        odd = len(re.findall("[\ufffd\uff61-\uff9f\ue000-\uf8ff]", text))
+        return len(_EXPECTED.findall(text)), -odd, encoding != "cp1252"
+
+    return max(["cp932", "euc_jis_2004", "utf-8", "cp1252"], key=plausibility)
+
+
+def _text_sheet(name: str, text: str) -> Sheet:
+    if not text.strip():
+        raise InputError(translate("{name} is empty. Download or save it again.", name=name))
+    text = re.sub("\r+\n?", "\n", text) if "\r" in text.replace("\r\n", "") else text
+    lines = text[:50_000].splitlines()[: 3 * HEAD_ROWS]
+    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|，,"}
+    # With decimal commas every line has a comma too, so the rarer marks win a near tie.
+    separator = next(mark for mark, count in counts.items() if count >= 0.6 * max(counts.values()))
+    if max(counts.values()) < 0.3 * sum(bool(line.strip()) for line in lines):
+        separator, text = "\t", re.sub("[ \u3000]+", "\t", re.sub("(?m)^[ \u3000]+", "", text))
+    elif separator == "，":
+        separator, text = ",", text.replace("，", ",")
+
+    content = text.encode()
+    codes = np.frombuffer(content, np.uint8)
+    line_ends = np.append(np.flatnonzero(codes == ord("\n")), len(codes))
+    marks_before = np.searchsorted(np.flatnonzero(codes == ord(separator)), line_ends)
+    width = int(np.diff(marks_before, prepend=0).max()) + 1
+    _check_cells(name, len(line_ends) * width)
+    try:
+        table = pd.read_csv(
+            # A first row of full width tells pandas how wide the ragged rows may be.
+            BytesIO(separator.encode() * width + b"\n" + content),
+            sep=separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        raise InputError(
+            translate(
+                "{name} cannot be split into cells ({reason}). Look for a quotation mark that "
+                "is not closed.",
+                name=name,
+                reason=str(error).strip(),
+            )
+        ) from None
+    return Sheet(name, table.to_numpy()[1:], separator)
+
+
+def _check_cells(name: str, count: int) -> None:
+    if count > MOST_CELLS:
+        raise InputError(
+            translate(
+                "{name} has more than the limit of {limit:,} cells. Keep only the columns and "
+                "years that you need.",
+                name=name,
+                limit=MOST_CELLS,
+            )
+        )
+
+
+def _workbook_sheets(file: File) -> list[Sheet]:
+    import openpyxl  # Slow to import, and text files do not need it.
+
+    sheets, cell_count = [], 0
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which we ignore.
+            book = openpyxl.load_workbook(BytesIO(file.content), read_only=True, data_only=True)
+            for tab in book.worksheets:
+                tab.reset_dimensions()  # Some programs record them wrongly.
+                rows, width = [], 1
+                for values in tab.iter_rows(values_only=True):
+                    rows.append([_cell_text(value) for value in values])
+                    width = max(width, len(values))
+                    _check_cells(file.name, cell_count + len(rows) * width)
+                cell_count += len(rows) * width
+                cells = np.full((len(rows), width), "", dtype=object)
+                for number, row in enumerate(rows):
+                    cells[number, : len(row)] = row
+                sheets.append(Sheet(f"{file.name} [{tab.title}]", cells, tab=tab.title))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds for a damaged workbook.
+        raise damaged(file) from error
+    return sheets
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    elif isinstance(value, datetime) and value < datetime(1900, 1, 2):
+        value = value - datetime(1899, 12, 31)  # Excel keeps 24:00 as its day 1.
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime):  # Filling a series down leaves times like 02:59:59.995.
+        return f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
+    return "" if value is None else str(value)
