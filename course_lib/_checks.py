@@ -155,11 +155,16 @@ def check_record(record: pd.DataFrame, columns: Sequence[str] = ()) -> float:
 
 def row_of(name: str, time: Time, times: pd.DatetimeIndex) -> int:
     """The position of `time` in a record's index."""
+    is_24 = isinstance(time, str) and time.endswith(" 24:00")  # As gauge tables write midnight.
     try:
         # A bare number could be a row or an hour, and pandas would take it as nanoseconds.
-        stamp = pd.NaT if isinstance(time, Real) else pd.Timestamp(time)
+        stamp = (
+            pd.NaT if isinstance(time, Real) else pd.Timestamp(str(time)[:-6] if is_24 else time)
+        )
     except (TypeError, ValueError):
         stamp = pd.NaT
+    if is_24:
+        stamp += 24 * HOUR
     if stamp is not pd.NaT and stamp.tz is None:
         stamp = stamp.tz_localize(times.tz)
     if stamp is pd.NaT or stamp not in times:

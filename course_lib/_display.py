@@ -1,7 +1,10 @@
 """Results show themselves as a small table, in a notebook and at a prompt."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from html import escape
+
+_REMARK_LOOK = "border-left:4px solid #E69F00;padding-left:10px;margin:4px 0"
 
 
 def show_time(time: datetime) -> str:
@@ -9,25 +12,43 @@ def show_time(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M}"
 
 
-class ShownAsTable:
-    """Give `_rows`, and `_remarks` if there are any, to get both displays."""
+def as_html_text(text: str) -> str:
+    """Text that stays text on the page: not markup, and not mathematics between two $ signs."""
+    return escape(text).replace("$", "<span>$</span>")
 
-    def _rows(self) -> list[tuple[str, str]]:
+
+class ShownAsTable:
+    """Give `_rows`, and `_heading` and `_remarks` if there are any, to get both displays."""
+
+    def _heading(self) -> tuple[str, ...]:
+        return ()
+
+    def _rows(self) -> Sequence[tuple[str, ...]]:
         raise NotImplementedError
 
     def _remarks(self) -> tuple[str, ...]:
         return ()
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        width = max(len(label) for label, _ in rows)
-        return "\n".join([*(f"{a:<{width}}  {b}" for a, b in rows), *self._remarks()])
+        rows = [row for row in (self._heading(), *self._rows()) if row]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return "\n".join([*lines, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f'<tr><th style="text-align:left">{escape(label)}</th>'
-            f'<td style="text-align:left">{escape(value)}</td></tr>'
-            for label, value in self._rows()
+        side = "right" if self._heading() else "left"
+
+        def line(row: tuple[str, ...], bold: int) -> str:
+            tags = ["th"] * bold + ["td"] * len(row)
+            cells = (
+                f'<{tag} style="text-align:{side}">{as_html_text(text)}</{tag}>'
+                for tag, text in zip(tags, row, strict=False)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        heading = line(self._heading(), len(self._heading())) if self._heading() else ""
+        rows = "".join(line(row, 1) for row in self._rows())
+        remarks = "".join(
+            f'<p style="{_REMARK_LOOK}">{as_html_text(remark)}</p>' for remark in self._remarks()
         )
-        remarks = "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
-        return f"<table>{rows}</table>{remarks}"
+        return f"<table>{heading}{rows}</table>{remarks}"

@@ -13,6 +13,12 @@ from course_lib.language import translate
 __all__ = ["main"]
 
 _FIRST_LESSON = "00_start_here.ipynb"
+_WEB_SETTINGS = {
+    # An upload travels as one message, and by default one above 10 MB drops the connection.
+    "websocket_max_message_size": 250_000_000,
+    # The offer of Jupyter's news would cover the first lesson.
+    "page_config_data": {"disabledExtensions": ["@jupyterlab/apputils-extension:announcements"]},
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -71,6 +77,9 @@ def _open_jupyterlab(folder: Path, port: int | None, no_browser: bool) -> None:
         f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}",
         # Its log would scroll our messages away. The address is printed at any level.
         "--log-level=ERROR",
+        f"--ServerApp.tornado_settings={_WEB_SETTINGS}",
+        "--FileContentsManager.pre_save_hook=course_lib._saving.on_save",
+        "--MappingKernelManager.transport_encryption=auto",
     ]
     if port is not None:
         arguments.append(f"--ServerApp.port={port}")

@@ -1,12 +1,21 @@
 """The course's own data. `data/README.md` gives each file's source."""
 
+import numpy as np
 import pandas as pd
 
 from course_lib._errors import InputError
 from course_lib._files import shipped_folder
 from course_lib.language import translate
 
-__all__ = ["MUKAWA_AREA_KM2", "MUKAWA_END", "MUKAWA_START", "mukawa_1992", "mukawa_1992_table"]
+__all__ = [
+    "MUKAWA_AREA_KM2",
+    "MUKAWA_END",
+    "MUKAWA_START",
+    "mukawa_1992",
+    "mukawa_1992_table",
+    "SYNTHETIC_AREA_KM2",
+    "synthetic_season",
+]
 
 MUKAWA_AREA_KM2 = 949.5
 """The area above the Hobetsu gauge. The whole Mukawa basin has 1228 km²."""
@@ -14,6 +23,8 @@ MUKAWA_START = "1992-08-09 03:00"
 """The source's start of direct runoff, hour 3."""
 MUKAWA_END = "1992-08-11 13:00"
 """The source's end of direct runoff, hour 61."""
+SYNTHETIC_AREA_KM2 = 320.0
+"""The area of the basin behind `synthetic_season`."""
 
 _WORKED_TABLES = ("1.2", "2.1", "2.3")
 
@@ -47,6 +58,44 @@ def mukawa_1992_table(number: str) -> pd.DataFrame:
             )
         )
     return _read_table(number).set_index("hour")
+
+
+def synthetic_season(seed: int = 0) -> pd.DataFrame:
+    """A synthetic summer of hourly rain and discharge, with six storms, on 320 km².
+
+    Direct runoff comes from Hoshi's model (k₁ = 18, k₂ = 70, customary exponents), with another
+    runoff ratio for each storm. The discharge has noise, one short gap and one mistyped value.
+    """
+    from course_lib.runoff.storage import Hoshi, Linear
+    from course_lib.runoff.units import to_discharge_m3s
+
+    random = np.random.default_rng(seed)
+    times = pd.date_range("2020-06-01 01:00", "2020-10-01 00:00", freq="h", name="time")
+    rain_mm, effective_mm = np.zeros((2, len(times)))
+    storms = [  # First day, hours, depth in mm, runoff ratio.
+        (12, 26, 130, 0.50),
+        (30, 34, 210, 0.72),
+        (44, 20, 120, 0.78),
+        (66, 8, 25, 0.25),
+        (88, 22, 170, 0.45),
+        (106, 30, 290, 0.75),
+    ]
+    for day, hours, depth_mm, ratio in storms:
+        pattern = np.sin(np.linspace(0.1, 3, hours)) ** 2 * random.gamma(4, size=hours)
+        during = slice(24 * day, 24 * day + hours)
+        rain_mm[during] = np.round(depth_mm * pattern / pattern.sum(), 1)
+        # A basin sheds more of the rain as it gets wetter.
+        wetness = 0.8 + 0.4 * np.cumsum(pattern) / pattern.sum()
+        effective_mm[during] = ratio * wetness * rain_mm[during]
+    direct_mm_h = Hoshi(18, 70, 0.6, 0.4648).simulate(effective_mm, 1).runoff_mm_h
+    baseflow_mm_h = 0.06 + Linear(150).simulate(0.4 * (rain_mm - effective_mm), 1).runoff_mm_h
+    noise = random.normal(1, 0.01, len(times))
+    discharge_m3s = to_discharge_m3s(noise * (direct_mm_h + baseflow_mm_h), SYNTHETIC_AREA_KM2)
+    record = pd.DataFrame({"rain_mm": rain_mm, "discharge_m3s": discharge_m3s.round(2)}, times)
+    record.loc["2020-07-02 19:00":"2020-07-02 20:00", "discharge_m3s"] = np.nan
+    record.loc["2020-08-16 09:00", "discharge_m3s"] *= 100
+    record.attrs["synthetic"] = True
+    return record
 
 
 def _read_table(number: str) -> pd.DataFrame:

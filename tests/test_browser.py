@@ -1,5 +1,8 @@
 """The course as a learner meets it: real JupyterLab, in a real browser."""
 
+import openpyxl
+
+from course_lib.datasets import mukawa_1992
 from tools import live_lab
 
 
@@ -18,3 +21,40 @@ def test_a_lesson_opens_runs_and_follows_its_sliders(page, tmp_path):
             explorer.locator(".noUi-base").first.click(position={"x": 5, "y": 2})
             explorer.locator(f"img:not([src='{source}'])").wait_for()
             assert picture.screenshot() != before
+
+        # Saved and opened again, the explorers show their pictures and not a dead link.
+        with page.expect_response(
+            lambda response: response.request.method == "PUT" and "api/contents" in response.url
+        ):
+            page.keyboard.press("Control+s")
+        saved = (tmp_path / "水文学の勉強" / "03_storage_function_models.ipynb").read_text("utf-8")
+        assert "widget-view" not in saved and saved.count('"image/png"') >= 9
+
+
+def test_uploaded_files_become_a_workbook(page, tmp_path):
+    record = mukawa_1992()
+    rain, flow = tmp_path / "雨量 $1$.csv", tmp_path / "&amp;流量.xlsx"
+    # The padding takes the upload past the 10 MB at which a default server would drop it.
+    rain.write_bytes(record.rain_mm.rename("雨量").to_csv().encode("cp932") + b"#" * 11_000_000)
+    record.discharge_m3s.rename("流量").to_excel(flow)
+
+    with live_lab.started_course(tmp_path / "work") as server:
+        lesson = tmp_path / "work" / "04_your_own_flood.ipynb"
+        text = lesson.read_text("utf-8").replace("area_km2 = None", "area_km2 = 949.5")
+        lesson.write_text(
+            text.replace('workbook_name = \\"\\"', "workbook_name = 'a.xlsx'"), "utf-8"
+        )
+        live_lab.open_notebook(page, server, lesson.name)
+        live_lab.run_all(page)
+        (tmp_path / "work" / "a.xlsx").unlink()  # That one is of the synthetic season.
+        for file in (rain, flow):
+            with page.expect_file_chooser() as chooser:
+                page.get_by_role("button", name="Add files").click()
+            chooser.value.set_files(file)
+            page.locator(".widget-html", has_text=file.name).wait_for()
+        live_lab.run_all(page)
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        assert page.get_by_role("cell", name=f"{rain.name}, {flow.name}").count() == 1
+
+    summary = dict(openpyxl.load_workbook(tmp_path / "work" / "a.xlsx")["Summary"].values)
+    assert round(summary["Total rain (mm)"], 2) == 177.36

@@ -6,6 +6,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from course_lib._saving import unlink_widgets
+
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 
 
@@ -23,10 +25,7 @@ def refresh(path: Path) -> None:
         "kernelspec": notebook.metadata.kernelspec,
         "language_info": {"name": "python"},
     }
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            # The widget died with its kernel. Without this link, viewers show its picture.
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    unlink_widgets(notebook)
     nbformat.write(notebook, path)
 
 

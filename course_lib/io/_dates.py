@@ -61,6 +61,8 @@ def parse_date(text: str) -> Date | None:
 
 def parse_clock(text: str) -> Clock | None:
     """A time of day from 0:00 to 24:00."""
+    if re.fullmatch(r"1900.0?1.0?1 0?0:00(:00)?", text):  # As Excel may save 24:00.
+        return Clock(86400)
     found = _CLOCK.match(text.upper())
     if not found:
         return None

@@ -41,12 +41,13 @@ def _has_date(cells: list[str]) -> bool:
 
 def find_header(sheet: Sheet, options: Options) -> Header:
     head = sheet.head
-    named = {str(key) for key in options.columns if isinstance(key, str)} | set(options.stations)
+    named = {str(key) for key in options.columns if isinstance(key, str)}
 
-    def known_headings(cells: list[str]) -> int:
+    def known_headings(cells: list[str]) -> float:
         if sum(map(bool, cells)) < 2 or _has_date(cells):
             return 0
-        return sum(
+        # A station's name marks the header only where nothing else does.
+        return any(cell in options.stations for cell in cells) / 2 + sum(
             bool(cell in named or headings.time_role(cell) or headings.quantity_of(cell))
             for cell in cells
             if 0 < len(cell) < 60
@@ -129,7 +130,7 @@ def find_time_roles(sheet: Sheet, header: Header, notes: list[str]) -> dict[str,
         role = header.given.get(column, named)
         if not sample or (role is not None and role not in TIME_ROLES):
             continue
-        if _mostly(sample, parse_clock) or sample[0].startswith("1900"):
+        if _mostly(sample, parse_clock):
             seen = "hour"
         elif _mostly(sample, parse_stamp):
             seen = "date"

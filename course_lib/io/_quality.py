@@ -170,4 +170,4 @@ def _spikes(quantity: str, values: Array) -> np.ndarray:
         if quantity == DISCHARGE
         else 0.3
     )
-    return ((leap > 5 * around) & (leap > least)).to_numpy()
+    return ((leap > 4 * around) & (leap > least)).to_numpy()

@@ -84,7 +84,7 @@ def change_step(record: pd.DataFrame, dt_h: float) -> pd.DataFrame:
 
     # A daily record is labelled with its date, and that day ends 24 hours later.
     by_date = old_s == DAY_S and record.index[0] == record.index[0].normalize()
-    ends = record.index + _DAY * by_date
+    ends = record.index + _DAY * int(by_date)
     origin = (ends[0] - pd.Timedelta(seconds=old_s)).normalize()
     ends_s = ((ends - origin) / HOUR).to_numpy() * 3600
     edges_s = np.append(ends_s[0] - old_s, ends_s).round()
@@ -107,7 +107,7 @@ def change_step(record: pd.DataFrame, dt_h: float) -> pd.DataFrame:
         else:
             at_s = edges_s[1:] - DAY_S / 2 * by_date  # A daily mean belongs to noon.
             columns[quantity] = np.interp(new_edges_s[1:], at_s, values, left=np.nan, right=np.nan)
-    first = origin + pd.Timedelta(seconds=new_edges_s[1]) - _DAY * (new_s == DAY_S)
+    first = origin + pd.Timedelta(seconds=new_edges_s[1]) - _DAY * int(new_s == DAY_S)
     times = pd.date_range(
         first, periods=len(new_edges_s) - 1, freq=pd.Timedelta(seconds=new_s), name="time"
     )

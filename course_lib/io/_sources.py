@@ -57,7 +57,7 @@ def _from_path(path: Path) -> File:
     try:
         _check_size(path.name, path.stat().st_size)
         with path.open("rb") as file:
-            return _sized(path.name, file.read(MOST_FILE_BYTES + 1))
+            return _from_open_file(file)
     except OSError as error:
         raise InputError(
             translate(
@@ -72,8 +72,10 @@ def _from_path(path: Path) -> File:
 
 def _from_open_file(file: Any) -> File:
     name = Path(str(getattr(file, "name", translate("the open file")))).name
+    content = BytesIO()
     try:
-        content = file.read(MOST_FILE_BYTES + 1)
+        while content.tell() <= MOST_FILE_BYTES and (piece := file.read(1_000_000)):
+            content.write(piece.encode() if isinstance(piece, str) else piece)
     except (ValueError, OSError) as error:
         raise InputError(
             translate(
@@ -82,7 +84,7 @@ def _from_open_file(file: Any) -> File:
                 reason=error,
             )
         ) from None
-    return _sized(name, content.encode() if isinstance(content, str) else content)
+    return _sized(name, content.getvalue())
 
 
 def _sized(name: str, content: Any) -> File:

@@ -122,9 +122,7 @@ def _clock_parts(hours: np.ndarray, minutes: np.ndarray | None) -> Array:
     as_hhmm = np.count_nonzero(numbers >= 100) > len(numbers) / 2
 
     def clock(text: str) -> tuple[float, float]:
-        if re.fullmatch(r"1900.0?1.0?1 0?0:00(:00)?", text):
-            text = "24:00"  # As Excel may save it.
-        elif re.fullmatch(r"\d{1,4}(\.0+)?", text):
+        if re.fullmatch(r"\d{1,4}(\.0+)?", text):
             hour, minute = divmod(int(float(text)), 100) if as_hhmm else (int(float(text)), 0)
             text = f"{hour}:{minute:02}"
         return _clock_numbers(parse_clock(text)) if text else (BLANK, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._checks import Array
-from course_lib.io._options import RAIN, Options
+from course_lib.io._options import RAIN, STAGE, Options
 from course_lib.io._sheets import Sheet, tidy
 from course_lib.language import translate
 
@@ -137,8 +137,8 @@ def _parse(text: str, quantity: str, decimal: str, unit: str) -> tuple[float, in
     if not re.fullmatch(rf"[+-]?(\d+[{decimal}]?\d*|[{decimal}]\d+)(e[+-]?\d\d?)?", text):
         return np.nan, state
     number = float(text.replace(",", "."))
-    # -99.9 m is not a stage either, but -9.9 m could be.
-    return (np.nan, FLAGGED_MISSING) if _MISSING_CODE.match(str(number)) else (number, state)
+    is_code = _MISSING_CODE.match(str(number)) and (quantity, number) != (STAGE, -99)  # -99 cm.
+    return (np.nan, FLAGGED_MISSING) if is_code else (number, state)
 
 
 def _flag_states(sheet: Sheet, rows: np.ndarray, cells: np.ndarray, scheme: str) -> np.ndarray:

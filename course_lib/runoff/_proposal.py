@@ -2,48 +2,65 @@
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
 from course_lib._checks import Array, check_series
 from course_lib._display import show_time
 from course_lib._errors import InputError
 from course_lib.language import translate
+from course_lib.runoff._extent import LOW_FLOW, extent_of, without_spikes
 from course_lib.runoff.recession import fit_recession
 
-# All are shares of the flood's peak discharge.
-LOW_TROUGH = 0.2  # Only a trough this low can part two floods,
-NEW_RISE = 0.05  # and only if the river then rises by this much.
-CREST_PROMINENCE = 0.1  # A later peak that stands out by this much restarts the recession.
+# Shares of the flood's peak discharge.
+CREST_PROMINENCE = 0.05  # A later peak that stands out by this much restarts the recession.
 BELOW_CREST = 0.9  # The rounded top is no part of the recession.
 
+HIGHEST_END = 0.15  # Of the rise. A break higher up is not the end of direct runoff.
+MOST_BELOW_LINE = 0.01  # Of the direct runoff.
 FEWEST_RECESSION_STEPS = 9  # Three steps for each of three lines.
 
 
 def propose_points(
-    record: pd.DataFrame, first: int | None, last: int | None
+    record: pd.DataFrame, dt_h: float, first: int | None, last: int | None
 ) -> tuple[int, int, list[str]]:
     """Fill in whichever of the rows `first` and `last` is None, around the highest peak."""
     offset = first or 0
     period = record.iloc[offset : None if last is None else last + 1]
     measured_m3s = check_series("discharge_m3s", period.discharge_m3s)
-    # A median of three takes out one-step spikes and leaves a steady rise or fall as it is.
-    flow_m3s = median_filter(measured_m3s, size=3, mode="nearest")
+    flow_m3s = without_spikes(measured_m3s)
     peak = _highest_rise(flow_m3s, measured_m3s, period.index)
+    _, rise, trough = extent_of(peak, flow_m3s, check_series("rain_mm", period.rain_mm), dt_h)
     notes = []
-    if first is None:
-        first = peak - steps_to_trough(flow_m3s[peak::-1])
-        notes.append(
-            translate(
-                "The start is proposed: the last low point before the river rises to its peak."
-            )
-        )
+    end = len(period) - 1
     if last is None:
-        trough = peak + steps_to_trough(flow_m3s[peak:])
-        end, how = _propose_end(period.iloc[peak : trough + 1], flow_m3s[peak : trough + 1])
-        last = offset + peak + end
+        falling = slice(peak, trough + 1)
+        base_m3s = flow_m3s[rise if first is None else 0]
+        steps, how = _propose_end(period.iloc[falling], flow_m3s[falling], base_m3s)
+        end = peak + steps
         notes.append(how)
-    return first, last, notes
+    if first is None:
+        first, how = _propose_start(measured_m3s, flow_m3s, rise, peak, end)
+        notes.insert(0, how)
+    return first, offset + end, notes
+
+
+def _propose_start(
+    measured_m3s: Array, flow_m3s: Array, rise: int, peak: int, end: int
+) -> tuple[int, str]:
+    above_line = flow_m3s[rise : end + 1] - np.linspace(
+        flow_m3s[rise], flow_m3s[end], end - rise + 1
+    )
+    early = above_line[: peak - rise + 1]
+    if -early[early < 0].sum() > MOST_BELOW_LINE * above_line.sum():
+        return rise + int(np.argmin(early)), translate(
+            "The start is proposed: the point from which the river rises faster than the "
+            "baseflow line."
+        )
+    if rise > 0 and measured_m3s[rise] < flow_m3s[rise] / 2:  # A dropout of the gauge.
+        rise -= 1
+    return rise, translate(
+        "The start is proposed: the last low point before the river rises to its peak."
+    )
 
 
 def _highest_rise(flow_m3s: Array, measured_m3s: Array, times: pd.DatetimeIndex) -> int:
@@ -62,24 +79,14 @@ def _highest_rise(flow_m3s: Array, measured_m3s: Array, times: pd.DatetimeIndex)
     return int(peak + np.argmax(measured_m3s[peak : peak + 2]))
 
 
-def steps_to_trough(flow_m3s: Array) -> int:
-    """Walk away from a peak, at position 0, to the lowest point before another flood."""
-    lowest_m3s = np.minimum.accumulate(flow_m3s)
-    another_flood = (lowest_m3s < LOW_TROUGH * flow_m3s[0]) & (
-        flow_m3s - lowest_m3s > NEW_RISE * flow_m3s[0]
-    )
-    stop = np.argmax(another_flood) if another_flood.any() else len(flow_m3s)
-    return int(np.argmin(flow_m3s[:stop]))
-
-
-def _propose_end(falling: pd.DataFrame, flow_m3s: Array) -> tuple[int, str]:
+def _propose_end(falling: pd.DataFrame, flow_m3s: Array, base_m3s: float) -> tuple[int, str]:
     """The end of direct runoff, as a row of `falling`, which runs from the peak to the trough."""
     later_crests = find_peaks(flow_m3s, prominence=CREST_PROMINENCE * flow_m3s[0])[0]
     crest = later_crests[-1] if later_crests.size else 0
     measured_m3s = falling.discharge_m3s.to_numpy(dtype=float)
     begin = crest + np.argmax(measured_m3s[crest:] < BELOW_CREST * measured_m3s[crest])
     trough = len(falling) - 1
-    if flow_m3s[trough] > LOW_TROUGH * flow_m3s[0]:
+    if flow_m3s[trough] > LOW_FLOW * flow_m3s[0]:
         return trough, translate(
             "The end is proposed: the lowest point after the peak. The river is still high there, "
             "so some direct runoff is cut off and the runoff ratio is too low. Use a longer "
@@ -91,7 +98,16 @@ def _propose_end(falling: pd.DataFrame, flow_m3s: Array) -> tuple[int, str]:
             "short, or runs dry, and three lines cannot be fitted to it."
         )
     recession = fit_recession(falling, falling.index[begin])
-    return falling.index.get_loc(recession.breaks[1]), translate(
+    end = falling.index.get_loc(recession.breaks[1])
+    first_h, _, third_h = recession.time_constants_h
+    too_high = flow_m3s[end] - base_m3s > HIGHEST_END * (flow_m3s[0] - base_m3s)
+    on_a_bump = flow_m3s[end] > 1.1 * flow_m3s[crest : end + 1].min()
+    if too_high or on_a_bump or not 0 < first_h < third_h:
+        return trough, translate(
+            "The end is proposed: the lowest point after the peak, because the recession shows "
+            "no clear break to a slower flow before it."
+        )
+    return end, translate(
         "The end is proposed: the second break of three lines fitted to ln q from {first} to "
         "{last}. This is a judgement, so check it on the semi-log plot.",
         first=show_time(falling.index[begin]),

@@ -61,7 +61,12 @@ class Fit(ShownAsTable):
         return self.scores.nse
 
     def _rows(self) -> list[tuple[str, str]]:
-        return [(translate("Model"), _describe(self.model)), *self.scores._rows()]
+        rain = translate("gross") if _takes_losses(self.model) else translate("effective")
+        return [
+            (translate("Model"), _describe(self.model)),
+            (translate("Rain"), rain),
+            *self.scores._rows(),
+        ]
 
     def _remarks(self) -> tuple[str, ...]:
         return self.notes
@@ -109,14 +114,17 @@ def evaluate(model: StorageModel, separation: Separation) -> Fit:
     )
 
 
+def _takes_losses(model: StorageModel) -> bool:
+    return isinstance(model, Kimura) and model.f1 < 1
+
+
 def _runner(separation: Separation) -> Callable[[StorageModel], Simulation]:
     """A function that runs any model on the right rain of this flood."""
     gross_mm = separation.table.rain_mm.to_numpy()[1:]
     effective_mm = separation.table.effective_rain_mm.to_numpy()[1:]
 
     def run(model: StorageModel) -> Simulation:
-        takes_losses = isinstance(model, Kimura) and model.f1 < 1
-        return model.simulate(gross_mm if takes_losses else effective_mm, separation.dt_h)
+        return model.simulate(gross_mm if _takes_losses(model) else effective_mm, separation.dt_h)
 
     return run
 

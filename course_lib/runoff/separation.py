@@ -18,6 +18,7 @@ from course_lib.runoff.units import to_runoff_mm_h
 __all__ = ["Separation", "separate"]
 
 _ROUNDING = 1e-9
+_LONGEST_STORM_BEFORE = pd.Timedelta(days=4)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,7 +97,7 @@ def separate(
     """
     dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
     area_km2 = check_positive("area_km2", area_km2)
-    first, last, notes = _choose_rows(record, start, end)
+    first, last, notes = _choose_rows(record, dt_h, start, end)
     flood = record.iloc[first : last + 1]
     rain_mm = check_series("rain_mm", record.rain_mm.iloc[: last + 1])
     discharge_m3s = check_series("discharge_m3s", flood.discharge_m3s)
@@ -110,7 +111,7 @@ def separate(
     runoff_ratio = direct_runoff_mm / total_rain_mm
 
     below_line = direct_mm_h < -_ROUNDING
-    if below_line.any():
+    if direct_mm_h[below_line].sum() * dt_h < -0.005:
         notes.append(
             translate(
                 "The river is below the baseflow line in {count} step(s). Direct runoff is "
@@ -119,7 +120,23 @@ def separate(
                 depth_mm=direct_mm_h[below_line].sum() * dt_h,
             )
         )
-    return Separation(
+    if runoff_ratio < 0.02:
+        notes.append(
+            translate(
+                "Hardly any rain ran off. Check that the area, {area_km2:g}, is in km² and that "
+                "the discharge is in m³/s.",
+                area_km2=area_km2,
+            )
+        )
+    if record.index[first] - record.index[0] > _LONGEST_STORM_BEFORE:
+        notes.append(
+            translate(
+                "The initial loss counts all rain since {time}. If that spans other storms, cut "
+                "the record, or use find_floods.",
+                time=show_time(record.index[0]),
+            )
+        )
+    separation = Separation(
         start=flood.index[0],
         end=flood.index[-1],
         area_km2=area_km2,
@@ -141,16 +158,18 @@ def separate(
         ),
         notes=tuple(notes),
     )
+    separation.table.attrs = record.attrs  # Where the data came from.
+    return separation
 
 
 def _choose_rows(
-    record: pd.DataFrame, start: Time | None, end: Time | None
+    record: pd.DataFrame, dt_h: float, start: Time | None, end: Time | None
 ) -> tuple[int, int, list[str]]:
     first = None if start is None else row_of("start", start, record.index)
     last = None if end is None else row_of("end", end, record.index)
     notes: list[str] = []
     if first is None or last is None:
-        first, last, notes = propose_points(record, first, last)
+        first, last, notes = propose_points(record, dt_h, first, last)
     if last <= first:
         raise InputError(
             translate(

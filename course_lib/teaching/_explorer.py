@@ -19,6 +19,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from course_lib._errors import InputError
+from course_lib._saving import HAS_STAND_IN
 from course_lib.language import translate
 from course_lib.teaching._style import BLACK, RED
 
@@ -69,7 +70,17 @@ def dropdown(label: str, options: dict[str, Any], value: Any) -> widgets.Dropdow
     )
 
 
-class Explorer(widgets.VBox):
+class CourseWidget(widgets.VBox):
+    """A widget with a stand-in, for readers without a kernel and for nbval to compare."""
+
+    def _stand_in(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return super()._repr_mimebundle_(**kwargs) | self._stand_in(), {HAS_STAND_IN: True}
+
+
+class Explorer(CourseWidget):
     """A figure with controls.
 
     `update` is called with each control's value under its name. It changes the `moving` artists
@@ -83,8 +94,9 @@ class Explorer(widgets.VBox):
         controls: dict[str, widgets.ValueWidget],
         update: Callable[..., str],
         moving: Sequence[Artist],
+        result: Callable[..., Any] | None = None,
     ) -> None:
-        self.controls = controls
+        self.controls, self._result = controls, result
         self._figure, self._update, self._moving = figure, update, moving
         self._canvas = FigureCanvasAgg(figure)
         self._readout = figure.text(0.01, 0.99, "", va="top", size=11, animated=True)
@@ -109,10 +121,18 @@ class Explorer(widgets.VBox):
         """The line of text above the figure."""
         return self._readout.get_text()
 
+    @property
+    def result(self) -> Any:
+        """What the controls now describe, for an explorer that offers it. Otherwise None."""
+        return self._result(**self._values()) if self._result else None
+
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
     def _redraw(self, _change: object = None) -> None:
         self._canvas.restore_region(self._background)
         try:
-            text = self._update(**{name: each.value for name, each in self.controls.items()})
+            text = self._update(**self._values())
         except InputError as error:
             box = {"facecolor": "white", "edgecolor": RED}
             self._readout.set(text=textwrap.fill(str(error), 105), color=RED, bbox=box)
@@ -126,9 +146,8 @@ class Explorer(widgets.VBox):
         pixels.convert("RGB").save(png, "png", compress_level=1)  # Quick matters more than small.
         self._picture.value = png.getvalue()
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        # The PNG is what a reader without a kernel sees. The fixed text lets nbval compare runs.
-        return super()._repr_mimebundle_(**kwargs) | {
+    def _stand_in(self) -> dict[str, str]:
+        return {
             "image/png": b64encode(self._picture.value).decode(),
             "text/plain": translate("An explorer. Run this cell to get its sliders."),
         }

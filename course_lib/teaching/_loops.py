@@ -15,7 +15,7 @@ def draw_direct_runoff(axes: Axes, flood: Separation, label: str | None = None) 
     hours = style.hours_from_midnight(flood.table.index)
     axes.plot(hours, flood.table.direct_runoff_mm_h, label=label, **style.OBSERVED)
     axes.set_ylabel(translate("Direct runoff q (mm/h)"))
-    style.label_hours(axes, flood.table.index)
+    style.label_hours(axes, flood.table)
 
 
 def draw_loop(axes: Axes, flood: Separation, label: str | None = None) -> None:

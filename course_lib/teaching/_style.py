@@ -70,8 +70,13 @@ def hours_from_midnight(times: pd.DatetimeIndex) -> Array:
     return ((times - times[0].normalize()) / HOUR).to_numpy()
 
 
-def label_hours(axes: Axes, times: pd.DatetimeIndex) -> None:
-    axes.set_xlabel(translate("Hours from 0:00 on {day:%Y-%m-%d}", day=times[0]))
+def label_hours(axes: Axes, table: pd.DataFrame) -> None:
+    label = translate("Hours from 0:00 on {day:%Y-%m-%d}", day=table.index[0])
+    axes.set_xlabel(marked_if_synthetic(label, table))
+
+
+def marked_if_synthetic(text: str, table: pd.DataFrame) -> str:
+    return translate("{text} (synthetic)", text=text) if table.attrs.get("synthetic") else text
 
 
 def rain_steps(hours: Array, rain_mm: ArrayLike) -> tuple[Array, Array]:

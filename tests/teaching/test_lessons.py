@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 from io import BytesIO
 from pathlib import Path
 
@@ -30,8 +31,9 @@ def lesson(request):
     """The notebook, the names that running it leaves, and what its cells show."""
     notebook = nbformat.read(request.param, as_version=4)
     names, shown = {}, []
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
         patch.setitem(language._CATALOGUES, "en", Marked())
+        patch.chdir(request.param.parent)
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 body = ast.parse(cell.source).body
@@ -73,13 +75,14 @@ def test_every_explorer_works_at_both_ends_of_every_slider(lesson):
 def test_every_solution_is_right_and_every_slip_is_named(lesson):
     notebook, names, _ = lesson
     seen = []
-    for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):
+    for place, cell in enumerate(notebook.cells):
         if found := re.search(r'^check\("(.+?)", answer\)', cell.source, re.M):
             number = found[1]
             seen.append(number)
-            assert following.source.count("<details>") == 2
+            hint, solution = notebook.cells[place + 1 : place + 3]
+            assert hint.source.startswith("<details>") and solution.source.startswith("<details>")
             scope = dict(names)
-            exec(re.search(r"```python\n(.*?)```", following.source, re.S)[1], scope)
+            exec(re.search(r"```python\n(.*?)```", solution.source, re.S)[1], scope)
             assert check(number, scope["answer"]).status == "right", number
             known = exercises._exercises_of(number.partition(".")[0])
             for slip, cause in known[number].slips.items():

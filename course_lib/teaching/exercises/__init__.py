@@ -13,6 +13,7 @@ _LESSONS = {
     "1": "_flood_separation",
     "2": "_storage_loops",
     "3": "_storage_models",
+    "4": "_your_own_flood",
 }
 
 

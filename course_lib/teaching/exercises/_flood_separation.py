@@ -22,6 +22,7 @@ def exercises() -> dict[str, Exercise]:
             comment=translate("A zero was dropped: 0.05 became 0.50."),
             slips={
                 wrong_hour - 1: translate("Python counts rows from 0. The source counts from 1."),
+                1: translate("Your difference may be negative there. Take its absolute value."),
                 39: translate("That is the misprint in the stage. Look at the rain."),
             },
         ),

@@ -6,7 +6,7 @@ from matplotlib.patches import Polygon
 
 from course_lib._checks import Time
 from course_lib.language import translate
-from course_lib.runoff.separation import separate
+from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.units import to_runoff_mm_h
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider
@@ -17,7 +17,10 @@ __all__ = ["start_and_end"]
 def start_and_end(
     record: pd.DataFrame, area_km2: float, start: Time | None = None, end: Time | None = None
 ) -> Explorer:
-    """The separation on semi-log paper, with sliders for its start and end."""
+    """The separation on semi-log paper, with sliders for its start and end.
+
+    The explorer's `result` is the `Separation` at the sliders' present positions.
+    """
     first = separate(record, area_km2, start, end)
     times = record.index
     hours = style.hours_from_midnight(times)
@@ -29,15 +32,18 @@ def start_and_end(
     flow_axes.plot(hours, to_runoff_mm_h(record.discharge_m3s, area_km2), **style.OBSERVED)
     flow_axes.set_ylabel(translate("Runoff q (mm/h)"))
     style.log_scale(flow_axes)
-    style.label_hours(flow_axes, times)
+    style.label_hours(flow_axes, record)
     direct = Polygon([[0, 1]], color=style.ORANGE, alpha=0.35, label=translate("Direct runoff"))
     flow_axes.add_artist(direct)
     (baseflow,) = flow_axes.plot([], [], "--", color=style.RED, label=translate("Baseflow line"))
     (points,) = flow_axes.plot([], [], "o", color=style.RED, markersize=9)
     style.legend_below(figure)
 
+    def flood_at(start: int, end: int) -> Separation:
+        return separate(record, area_km2, times[start], times[end])
+
     def update(start: int, end: int) -> str:
-        flood = separate(record, area_km2, times[start], times[end])
+        flood = flood_at(start, end)
         table, inside = flood.table, hours[start : end + 1]
         effective.set_data(*style.rain_steps(inside, table.effective_rain_mm))
         baseflow.set_data(inside, table.baseflow_mm_h)
@@ -63,4 +69,4 @@ def start_and_end(
             translate("End (hour)"), dict(rows[peak + 1 :]), times.get_loc(first.end)
         ),
     }
-    return Explorer(figure, controls, update, [effective, direct, baseflow, points])
+    return Explorer(figure, controls, update, [effective, direct, baseflow, points], flood_at)

@@ -22,7 +22,7 @@ def basin_area(record: pd.DataFrame, area_km2: float) -> Explorer:
     (line,) = axes.plot([], [], color=style.BLACK, label=translate("Runoff"))
     axes.set_ylabel(translate("Rain and runoff (mm/h)"))
     axes.margins(x=0)
-    style.label_hours(axes, record.index)
+    style.label_hours(axes, record)
     style.legend_below(figure)
 
     def update(area_km2: float) -> str:

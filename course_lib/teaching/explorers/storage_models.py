@@ -28,8 +28,8 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
     figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood, gross)
     hours = style.hours_from_midnight(flood.table.index)
     peak_mm_h, most_mm = flood.table.direct_runoff_mm_h.max(), storage_loop(flood).max()
-    flow_axes.set_ylim(-0.05 * peak_mm_h, 1.6 * peak_mm_h)
-    loop_axes.set(xlim=flow_axes.get_ylim(), ylim=(-0.05 * most_mm, 1.3 * most_mm))
+    flow_axes.set_ylim(-0.05 * peak_mm_h, 1.8 * peak_mm_h)
+    loop_axes.set(xlim=flow_axes.get_ylim(), ylim=(-0.25 * most_mm, 1.3 * most_mm))
     (hydrograph,) = flow_axes.plot([], [], color=style.RED, label=translate("Model"))
     (loop,) = loop_axes.plot([], [], color=style.RED)
     style.legend_below(figure)
@@ -38,7 +38,8 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
         result = evaluate(replace(model, **parameters), flood)
         hydrograph.set_data(hours, result.table.direct_runoff_mm_h)
         loop.set_data(result.table.direct_runoff_mm_h, result.table.storage_mm)
-        return "     ".join(f"{label} {value}" for label, value in result.scores._rows())
+        parts = [f"{label} {value}" for label, value in result.scores._rows()]
+        return "     ".join([*parts, translate("Overshoots!")] if result.notes else parts)
 
     controls = {}
     for name, value in asdict(model).items():
@@ -79,7 +80,7 @@ def euler_step(
     )
     rain_is_over = np.searchsorted(rain_mm.cumsum(), 0.99 * rain_mm.sum())
     flow_axes.set_xlim(hours[0], hours[min(round(1.5 * rain_is_over) + 1, len(hours) - 1)])
-    style.label_hours(flow_axes, flood.table.index)
+    style.label_hours(flow_axes, flood.table)
     style.legend_below(figure)
 
     def update(k: float, p: float, parts: int) -> str:

@@ -30,7 +30,7 @@ def gauge_table(record: pd.DataFrame) -> Figure:
     style.draw_rain(rain_axes, hours, record.rain_mm)
     flow_axes.plot(hours, record.discharge_m3s, **style.OBSERVED)
     flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
-    style.label_hours(flow_axes, record.index)
+    style.label_hours(flow_axes, record)
     return figure
 
 
@@ -85,7 +85,7 @@ def recession_lines(record: pd.DataFrame, area_km2: float, *recessions: Recessio
     for axes in panels:
         axes.plot(hours, to_runoff_mm_h(record.discharge_m3s, area_km2), **style.OBSERVED)
         style.log_scale(axes)
-        style.label_hours(axes, record.index)
+        style.label_hours(axes, record)
     panels[0].set_ylabel(translate("Runoff q (mm/h)"))
     for axes, recession in zip(panels, recessions, strict=False):
         lines_mm_h = to_runoff_mm_h(recession.discharge_m3s, area_km2)
@@ -99,7 +99,7 @@ def recession_lines(record: pd.DataFrame, area_km2: float, *recessions: Recessio
             axes.plot(hours[line.index], line, color=color, linewidth=4, alpha=0.6, label=label)
         for time in recession.breaks:
             axes.annotate(
-                translate("hour {hour:g}", hour=hours[time]),
+                translate("hour {hour:.4g}", hour=hours[time]),
                 (hours[time], lines_mm_h[time]),
                 (-18, -34),
                 textcoords="offset points",
@@ -138,7 +138,7 @@ def separated(record: pd.DataFrame, separation: Separation) -> Figure:
         hours, to_runoff_mm_h(record.discharge_m3s, separation.area_km2), **style.OBSERVED
     )
     flow_axes.set(ylabel=translate("Runoff q (mm/h)"), ylim=(0, None))
-    style.label_hours(flow_axes, record.index)
+    style.label_hours(flow_axes, record)
     style.legend_below(figure, 5)
     return figure
 

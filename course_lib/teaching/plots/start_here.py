@@ -18,7 +18,7 @@ def rain_and_discharge(record: pd.DataFrame) -> Figure:
     style.draw_rain(rain_axes, hours, record.rain_mm)
     flow_axes.plot(hours, record.discharge_m3s, **style.OBSERVED)
     flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
-    style.label_hours(flow_axes, record.index)
+    style.label_hours(flow_axes, record)
     return figure
 
 

@@ -36,7 +36,7 @@ def in_and_out(flood: Separation) -> Figure:
     total_axes.plot(hours, total_in_mm, color=style.BLUE)
     total_axes.plot(hours, total_in_mm - storage_mm, **style.OBSERVED)
     total_axes.set_ylabel(translate("Total so far (mm)"))
-    style.label_hours(total_axes, table.index)
+    style.label_hours(total_axes, table)
     style.legend_below(figure)
     return figure
 

@@ -1,0 +1,130 @@
+"""Figures of lesson 04."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from course_lib._checks import check_record
+from course_lib.language import translate
+from course_lib.runoff.floods import Floods
+from course_lib.runoff.validation import Validation
+from course_lib.teaching import _style as style
+
+__all__ = ["fit_and_test", "fitted_flood", "other_floods", "whole_record"]
+
+_MOST_PANELS = 9
+_MOST_NUMBERS = 30
+
+
+def whole_record(record: pd.DataFrame, floods: Floods | None = None) -> Figure:
+    """Rain and discharge against the calendar, with `floods` shaded and numbered."""
+    dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
+    figure, rain_axes, flow_axes = style.rain_over_flow()
+    rain_axes.plot(record.rain_mm / dt_h, color=style.SKY, drawstyle="steps-pre", linewidth=1)
+    rain_axes.set_ylim(top=0)
+    flow_axes.plot(record.discharge_m3s, color=style.BLACK, linewidth=1)
+    flow_axes.margins(y=0.12)
+    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
+    flow_axes.set_xlabel(style.marked_if_synthetic(translate("Date"), record))
+    locator = AutoDateLocator()
+    flow_axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    for number, flood in enumerate(floods or ()):
+        flow_axes.axvspan(flood.start, flood.end, color=style.ORANGE, alpha=0.3, linewidth=0)
+        flow_m3s = flood.table.discharge_m3s
+        if len(floods or ()) <= _MOST_NUMBERS:
+            peak = (flow_m3s.idxmax(), flow_m3s.max())
+            flow_axes.annotate(str(number), peak, (0, 4), textcoords="offset points", ha="center")
+    return figure
+
+
+def fit_and_test() -> Figure:
+    """A sketch: what goes from the fitted flood to the tested one, in the two kinds of test."""
+    figure = style.new_figure(2.4)
+    axes = figure.subplots()
+    x = np.linspace(0, 3, 80)
+    wave = x**2 * np.exp(-3 * x) / 0.06
+    for left, height, name in [
+        (0, 1.5, translate("The flood that you fit")),
+        (7.5, 2.2, translate("Another flood")),
+    ]:
+        axes.fill_between(left + x, height * wave, color=style.ORANGE, alpha=0.35)
+        axes.plot(left + x, height * wave, color=style.BLACK)
+        axes.text(left + 1.3, -0.4, name, ha="center")
+    for height, color, text in [
+        (1.7, style.GREEN, translate("Own f: carry only the constants")),
+        (0.6, style.RED, translate("Carried f: carry the constants and f")),
+    ]:
+        style.arrow(axes, (2.8, height), (7.2, height), color)
+        axes.text(5, height + 0.15, text, ha="center")
+    axes.set_ylim(-0.5, 2.4)
+    axes.axis("off")
+    return figure
+
+
+def _draw_runs(axes: Axes, hydrograph: pd.DataFrame, labels: dict[str, str | None]) -> None:
+    hours = style.hours_from_midnight(hydrograph.index)
+    looks = {
+        "observed": (style.BLACK, "-", 2.4),
+        "own": (style.GREEN, "-", 1.5),
+        "carried": (style.RED, "--", 1.5),
+    }
+    for name, label in labels.items():
+        color, dashes, width = looks[name]
+        axes.plot(
+            hours, hydrograph[f"{name}_m3s"], dashes, color=color, linewidth=width, label=label
+        )
+    axes.set_ylim(0, None)
+    style.label_hours(axes, hydrograph)
+
+
+def fitted_flood(validation: Validation) -> Figure:
+    """The flood that the model was fitted to, in m³/s with the baseflow added back."""
+    row = int(validation.table.is_fitted_flood.argmax())
+    hydrograph = validation.hydrographs[row]
+    figure, rain_axes, flow_axes = style.rain_over_flow()
+    style.draw_rain(
+        rain_axes,
+        style.hours_from_midnight(hydrograph.index),
+        hydrograph.rain_mm,
+        label=translate("Rain"),
+    )
+    model = translate("Model (NSE {nse:.3f})", nse=validation.table.own_nse[row])
+    _draw_runs(flow_axes, hydrograph, {"observed": translate("Observed"), "own": model})
+    flow_axes.set_ylabel(translate("Discharge Q (m³/s)"))
+    style.legend_below(figure)
+    return figure
+
+
+def other_floods(validation: Validation) -> Figure:
+    """The model on the other floods, or on the nine largest of them."""
+    table = validation.table
+    tested = table[~table.is_fitted_flood].nlargest(_MOST_PANELS, "peak_m3s").sort_index()
+    if tested.empty:
+        figure = style.new_figure(0.6)
+        figure.text(
+            0.01, 0.4, translate("There is no other flood, so the model has not been tested.")
+        )
+        return figure
+    columns = min(len(tested), 2 if len(tested) <= 4 else 3)
+    rows = -(-len(tested) // columns)
+    figure = style.new_figure(0.5 + 2.4 * rows)
+    labels = {
+        "observed": translate("Observed"),
+        "own": translate("Model, own f"),
+        "carried": translate("Model, carried f"),
+    }
+    for place, flood in enumerate(tested.itertuples()):
+        axes = figure.add_subplot(rows, columns, place + 1)
+        _draw_runs(
+            axes,
+            validation.hydrographs[flood.Index],
+            {name: None if place else label for name, label in labels.items()},
+        )
+        axes.xaxis.label.set_size(10 if columns < 3 else 8)
+        axes.set_title(f"f = {flood.runoff_ratio:.2f}")
+        if place % columns == 0:
+            axes.set_ylabel(translate("Discharge Q (m³/s)"))
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,151 @@
+"""A workbook to take to a meeting."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import datetime
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.drawing.image import Image
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+
+from course_lib._errors import InputError
+from course_lib.language import translate
+from course_lib.runoff.calibration import evaluate
+from course_lib.runoff.validation import Validation
+from course_lib.teaching.plots.your_own_flood import fitted_flood, other_floods
+
+__all__ = ["save_workbook"]
+
+
+def save_workbook(
+    path: str | os.PathLike, validation: Validation, *, overwrite: bool = False
+) -> Path:
+    """Write the model, the separation table, the scores and the figures to an .xlsx file.
+
+    A file that is already there is replaced only if `overwrite` is True.
+    """
+    path = Path(path).expanduser()
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(translate("The name {name} must end in .xlsx.", name=path.name))
+    if not isinstance(validation, Validation):
+        raise InputError(translate("Give the result of validate(model, flood, floods) to save."))
+    content = BytesIO()
+    _build(validation).save(content)  # Built first, so that a failure cannot spoil an old file.
+    try:
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content.getvalue())
+    except FileExistsError:
+        raise InputError(
+            translate(
+                "{path} exists already. Choose another name, or give overwrite=True.", path=path
+            )
+        ) from None
+    except OSError as error:
+        raise InputError(
+            translate(
+                "{path} cannot be written: {reason}. Close it in Excel, or choose another place.",
+                path=path,
+                reason=error.strerror,
+            )
+        ) from None
+    return path
+
+
+def _build(validation: Validation) -> Workbook:
+    flood = validation.fitted_on
+    result = evaluate(validation.model, flood)
+    book = Workbook()
+    summary = book.active
+    summary.title = translate("Summary")
+    _write(summary, _summary_rows(validation, result.notes))
+    summary.column_dimensions["A"].width, summary.column_dimensions["B"].width = 26, 48
+    for label, value in summary.iter_rows():
+        label.font = Font(bold=True)
+        label.alignment = value.alignment = Alignment(
+            horizontal="left", vertical="top", wrap_text=True
+        )
+    _add_figure(summary, fitted_flood(validation), "D2")
+
+    computed = result.table[["direct_runoff_mm_h", "discharge_m3s"]].add_prefix("model_")
+    _add_table(
+        book, translate("Separation"), flood.table.join(computed).rename_axis("time").reset_index()
+    )
+    scores = _add_table(book, translate("Scores"), validation.table)
+    _add_figure(scores, other_floods(validation), f"A{len(validation.table) + 4}")
+    _add_table(
+        book,
+        translate("Hydrographs"),
+        pd.concat(validation.hydrographs).rename_axis("time").reset_index(),
+    )
+    return book
+
+
+def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[tuple[str, Any]]:
+    flood = validation.fitted_on
+    origin = flood.table.attrs
+    fitted = validation.table[validation.table.is_fitted_flood].iloc[0]
+    notes = (*validation._remarks(), *model_notes, *flood.notes, *origin.get("notes", ()))
+    return [
+        *([(translate("Data"), translate("Synthetic"))] if origin.get("synthetic") else []),
+        *((translate("File"), name) for name in origin.get("files", ())),
+        *(
+            (translate("Station, {quantity}", quantity=quantity), name)
+            for quantity, name in origin.get("stations", {}).items()
+        ),
+        (translate("Area (km²)"), flood.area_km2),
+        (translate("Start"), flood.start),
+        (translate("End"), flood.end),
+        (translate("Initial loss (mm)"), flood.initial_loss_mm),
+        (translate("Total rain (mm)"), flood.total_rain_mm),
+        (translate("Direct runoff (mm)"), flood.direct_runoff_mm),
+        (translate("Runoff ratio f"), flood.runoff_ratio),
+        (translate("Model"), type(validation.model).__name__),
+        *asdict(validation.model).items(),
+        (translate("Units of the constants"), translate("s in mm, q in mm/h, t in h")),
+        (translate("NSE of discharge"), fitted.own_nse),
+        (translate("Peak error (%)"), fitted.own_peak_error_percent),
+        (translate("Timing error (h)"), fitted.own_timing_error_h),
+        (translate("Volume error (%)"), fitted.own_volume_error_percent),
+        *((translate("Note"), note) for note in notes),
+    ]
+
+
+def _write(sheet: Any, rows: Iterable[Iterable[Any]]) -> None:
+    for row_number, row in enumerate(rows, 1):
+        for column_number, value in enumerate(row, 1):
+            cell = sheet.cell(row_number, column_number)
+            if isinstance(value, str):
+                cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
+                # A station called "=…" must not become a formula, now or when the cell is edited.
+                cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
+            elif isinstance(value, datetime):
+                cell.value, cell.number_format = value.replace(tzinfo=None), "yyyy-mm-dd hh:mm"
+            else:
+                cell.value = value
+                cell.number_format = "0.000" if isinstance(value, float) else "General"
+
+
+def _add_table(book: Workbook, title: str, table: pd.DataFrame) -> Any:
+    sheet = book.create_sheet(title)
+    _write(sheet, [table.columns, *table.itertuples(index=False)])
+    sheet.freeze_panes = "B2"
+    for number, name in enumerate(table.columns, 1):
+        sheet.cell(1, number).font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(number)].width = max(len(name) + 3, 18)
+    return sheet
+
+
+def _add_figure(sheet: Any, figure: Figure, anchor: str) -> None:
+    png = BytesIO()
+    figure.savefig(png, format="png", dpi=200)  # Sharp enough to print.
+    image = Image(png)
+    image.width, image.height = 0.4 * image.width, 0.4 * image.height
+    sheet.add_image(image, anchor)

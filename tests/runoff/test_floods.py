@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from course_lib import InputError
+from course_lib.datasets import synthetic_season
+from course_lib.io import fill_gaps, read_record
+from course_lib.runoff.calibration import fit
+from course_lib.runoff.floods import find_floods
+from course_lib.runoff.separation import separate
+from course_lib.runoff.storage import Hoshi, Linear
+from course_lib.runoff.validation import validate
+
+CUSTOMARY = {"p1": 0.6, "p2": 0.4648}
+
+
+def river(bursts, hours=400, ratio=0.6):
+    """Bursts of (first hour, mm/h) lasting 6 hours, on 3.6 km² so that m³/s equals mm/h."""
+    rain_mm = np.zeros(hours)
+    for first, intensity in bursts:
+        rain_mm[first : first + 6] = intensity
+    flow = 0.1 + Hoshi(10, 20, 0.6, 0.4648).simulate(ratio * rain_mm, 1).runoff_mm_h
+    times = pd.date_range("2020-07-01 01:00", periods=hours, freq="h")
+    return pd.DataFrame({"rain_mm": rain_mm, "discharge_m3s": flow}, times)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_finds_the_storms_of_a_season_and_their_ratios(seed):
+    floods = find_floods(fill_gaps(synthetic_season(seed), 3), 320, min_peak_m3s=150)
+    np.testing.assert_allclose(floods.table.runoff_ratio, [0.5, 0.72, 0.78, 0.45, 0.75], atol=0.05)
+    assert (floods.table.start.to_numpy()[1:] >= floods.table.end.to_numpy()[:-1]).all()
+
+
+def test_close_peaks_are_one_flood_and_far_ones_are_two():
+    (both,) = find_floods(river([(20, 15), (32, 15)]), 3.6)
+    assert both.total_rain_mm == 180
+    assert [flood.total_rain_mm for flood in find_floods(river([(20, 15), (120, 15)]), 3.6)] == [
+        90,
+        90,
+    ]
+
+
+def test_a_flood_that_starts_on_a_recession():
+    record = river([(0, 30), (50, 15)]).iloc[7:]  # It begins higher than the flood's own peak.
+    flood = separate(record, 3.6)
+    assert flood.start == record.index[49 - 7]
+    assert flood.runoff_ratio == pytest.approx(0.6, abs=0.08)
+    floods = find_floods(record, 3.6)
+    assert len(floods) == 1 and "cut off" in floods.notes[0]
+
+
+def test_a_flood_cut_by_a_gap_or_the_end_is_reported():
+    record = river([(20, 15), (120, 15), (220, 15)]).iloc[:226]
+    record.iloc[126, 0] = np.nan
+    floods = find_floods(record, 3.6)
+    assert len(floods) == 1
+    assert any("2020-07-06" in note for note in floods.notes) and "2020-07-10" in floods.notes[-1]
+
+
+def test_bad_input_names_the_cause(record):
+    with pytest.raises(InputError, match="lower min_peak_m3s"):
+        find_floods(record, 949.5, 5000)
+    with pytest.raises(InputError, match="Check the area"):
+        find_floods(record, 9.495)
+    with pytest.raises(InputError, match="same period"):
+        find_floods(record.assign(rain_mm=np.nan), 949.5)
+    with pytest.raises(IndexError, match="from 0 to 0"):
+        find_floods(record, 949.5)[1]
+
+
+def test_a_carried_ratio_scales_a_linear_model():
+    wet, dry = river([(20, 15)], ratio=0.8), river([(20, 15)], ratio=0.4).shift(30, freq="D")
+    floods = [separate(each, 3.6) for each in (wet, dry)]
+    tested = validate(Linear(5), floods[0], floods)
+    assert tested.table.is_fitted_flood.tolist() == [True, False]
+    runs = tested.hydrographs[1].sub(floods[1].table.baseflow_mm_h, axis=0)
+    scale = floods[0].runoff_ratio / floods[1].runoff_ratio
+    np.testing.assert_allclose(runs.carried_m3s, scale * runs.own_m3s, atol=1e-4)
+    assert "not been tested" in repr(validate(Linear(5), floods[0], []))
+
+
+@pytest.mark.filterwarnings("ignore:.*converted from mm")
+@pytest.mark.parametrize(
+    ("name", "area_km2", "min_peak_m3s", "count"),
+    [("sameura_five_floods", 472, None, 7), ("wye_hourly", 10.6, 2 * 10.6 / 3.6, 23)],
+)
+def test_the_whole_path_on_real_rivers(real_data, name, area_km2, min_peak_m3s, count):
+    record = read_record(real_data / "floods" / f"{name}.csv", area_km2=area_km2).loc["1987-04-01":]
+    floods = find_floods(record, area_km2, min_peak_m3s)
+    assert len(floods) == count and not floods.notes
+    for flood in floods:
+        direct = flood.table.direct_runoff_mm_h
+        assert 0.3 < flood.runoff_ratio < 0.9 and -direct[direct < 0].sum() < 0.02 * direct.sum()
+        assert fit(Hoshi, flood, CUSTOMARY).nse > 0.75
+    largest = floods[floods.table.peak_m3s.idxmax()]
+    scores = validate(fit(Hoshi, largest, CUSTOMARY).model, largest, floods).table
+    assert scores.own_nse.median() > scores.carried_nse.median() > 0.7
