@@ -11,9 +11,9 @@ __all__ = [
     "MUKAWA_AREA_KM2",
     "MUKAWA_END",
     "MUKAWA_START",
+    "SYNTHETIC_AREA_KM2",
     "mukawa_1992",
     "mukawa_1992_table",
-    "SYNTHETIC_AREA_KM2",
     "synthetic_season",
 ]
 

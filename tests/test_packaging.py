@@ -117,6 +117,6 @@ def test_a_wheel_from_a_git_url_works_outside_the_checkout(tmp_path, need):
 def test_repo2docker_accepts_the_binder_folder(need):
     need(find_spec("repo2docker"), "repo2docker")
     command = [sys.executable, "-m", "repo2docker", "--no-build", ROOT]
-    dockerfile = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    plan = subprocess.check_output(command, stderr=subprocess.STDOUT, text=True)
     for part in ["python=3.11", "binder/requirements.txt", "binder/postBuild"]:
-        assert part in dockerfile
+        assert part in plan

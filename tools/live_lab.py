@@ -36,7 +36,7 @@ def started_course(folder: Path, command: Sequence[str] = COURSE) -> Iterator[di
         try:
             deadline = time.monotonic() + 90
             # The page that opens the browser is written after the server's description.
-            while not list(Path(home).glob("jpserver-*-open.html")):
+            while not any(page.stat().st_size for page in Path(home).glob("jpserver-*-open.html")):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError("JupyterLab did not start")
                 time.sleep(0.1)

@@ -15,11 +15,13 @@ _TIME_NAMES = {
 }
 _QUANTITY_NAMES = {
     RAIN: r"雨量|降水|降雨|^雨$|\brain|\bprecip|\bprcp|^[rp]$",
-    DISCHARGE: r"流量|流入量|流出[量高]|discharge|\b(in|stream)?flow|\brunoff|^(実績|観測)?q$|^q ?obs",
+    DISCHARGE: r"流量|流入量|流出[量高]|discharge|"
+    r"\b(in|stream)?flow|\brunoff|^(実績|観測)?q$|^q ?obs",
     STAGE: r"水位|\bstage|\b(water ?)?level|^(実績|観測)?h$",
 }
 _OTHER_THAN_RECORD = re.compile(
-    "最大|最高|最低|最小|平年|日数|起時|予測|予報|計算|有効|損失|基底|直接|放流|比流量|貯水位|観測所名|確率|"
+    "最大|最高|最低|最小|平年|日数|起時|予測|予報|計算|有効|損失|基底|直接|放流|"
+    "比流量|貯水位|観測所名|確率|"
     r"\b(max|min\b|minimum|normal|forecast|effective|base|direct|out ?flow|sim|model|speed|velocity)"
 )
 _RUNNING_TOTAL = re.compile(r"累加|累計|累積|積算|連続|総雨量|\b(cum|accum|running|moving|rolling)")
@@ -32,7 +34,8 @@ _FLAG_NAMES = {
 _DURATION_S = {"分": 60, "min": 60, "時間": 3600, "h": 3600, "日": 86400, "d": 86400}
 _BRACKETS = re.compile(r"[(\[【〔<]\s*(.*?)\s*[)\]】〕>]")
 _UNIT = re.compile(
-    r"(t\.?p\.?|el\.?)?\s*([\d.]+ ?|[千万百]|10\^?\d ?)?(mm|cm|m|in|inch|inches|ft|l|ml|cfs|cms|cumecs?|m3s|ミリ)"
+    r"(t\.?p\.?|el\.?)?\s*([\d.]+ ?|[千万百]|10\^?\d ?)?"
+    r"(mm|cm|m|in|inch|inches|ft|l|ml|cfs|cms|cumecs?|m3s|ミリ)"
     r"(\^?3)?( ?(/.{1,8}|[shd]\^?-1|毎.))?"
 )
 

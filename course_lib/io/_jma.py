@@ -33,11 +33,14 @@ def jma_layout(sheet: Sheet, options: Options) -> Layout:
 
     columns: list[Column] = []
     current = None  # The column that the attributes to its right belong to.
+    last_value = None
     for index, element in enumerate(elements):
         labels = [cells[index] for cells in below if cells[index]]
         given = header.given.get(index)
         if given == "ignore":
             continue
+        if labels in ([_QUALITY], [_HOMOGENEITY]) and (stations[index], element) != last_value:
+            raise sheet.moved_columns(header.row)
         if labels == [_QUALITY] and current:
             current.flags.append((index, "quality"))
         elif labels == [_HOMOGENEITY] and current:
@@ -45,7 +48,7 @@ def jma_layout(sheet: Sheet, options: Options) -> Layout:
         elif labels != [_NO_PHENOMENON]:
             # Any other label, such as 平年値, marks something that is not the observation.
             is_rain = headings.quantity_of(element) == RAIN and not labels
-            current = None
+            current, last_value = None, (stations[index], element)
             if given in QUANTITIES or (is_rain and not headings.is_not_the_record(element)):
                 current = Column(
                     index, element, given or RAIN, stations[index], headings.unit_of(element)
@@ -55,7 +58,7 @@ def jma_layout(sheet: Sheet, options: Options) -> Layout:
     if not columns:
         raise NoTableError(
             translate(
-                "{place}: this JMA download has no rain. Download 降水量, or 降水量の合計 for days.",
+                "{place}: this JMA download has no rain. Download the element 降水量.",
                 place=sheet.place(header.row),
             )
         )

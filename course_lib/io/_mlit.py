@@ -8,7 +8,7 @@ import numpy as np
 from course_lib.io import _headings as headings
 from course_lib.io._dates import parse_stamp, parse_year
 from course_lib.io._options import DISCHARGE, RAIN, NoTableError, Options, Series
-from course_lib.io._sheets import Sheet
+from course_lib.io._sheets import Sheet, is_comment
 from course_lib.io._table import OWN_UNITS, Column, Layout, factor_for, read_table
 from course_lib.io._times import DAY_S, day_numbers, find_step, parse_each, read_times
 from course_lib.io._typed import typed_layout
@@ -59,7 +59,7 @@ def _is_title(text: str) -> bool:
 
 
 def _is_preamble(text: str) -> bool:
-    return text.startswith("#") or text in _STATION_LINES or _is_title(text)
+    return is_comment(text) or text in _STATION_LINES or _is_title(text)
 
 
 def _title_and_station(sheet: Sheet, rows: np.ndarray, margin: int) -> tuple[str, str]:
@@ -83,9 +83,12 @@ def _title_and_station(sheet: Sheet, rows: np.ndarray, margin: int) -> tuple[str
 def _across(sheet: Sheet, unit: str, count: int) -> list[int] | None:
     """The value columns, if a row of headings runs from 1時 to 24時, or from 1日 to 31日."""
     wanted = [f"{number}{unit}" for number in range(1, count + 1)]
-    for cells in sheet.head:
+    for row, cells in enumerate(sheet.head):
         if wanted[-1] in cells and all(heading in cells for heading in wanted):
-            return [cells.index(heading) for heading in wanted]
+            columns = [cells.index(heading) for heading in wanted]
+            if set(np.diff(columns)) not in ({1}, {2}):
+                raise sheet.moved_columns(row)
+            return columns
     return None
 
 

@@ -87,7 +87,9 @@ def read_record(
     {Timestamp('1992-08-09 23:00:00'): 1.5, Timestamp('1992-08-10 00:00:00'): 0.5}
     """
     files = files_of(source)
-    quantities = list(quantity) if isinstance(quantity, list | tuple) else [quantity] * len(files)
+    quantities: list[Any] = (
+        list(quantity) if isinstance(quantity, list | tuple) else [quantity] * len(files)
+    )
     if len(quantities) != len(files):
         raise InputError(
             translate(
@@ -187,7 +189,8 @@ def _check_wishes(
     )
     known = {series.station for series in found}
     unknown = [name for name in options.stations if name not in known and name not in headings]
-    for name, values in {"quantity": lacking, "columns": unused, "station": unknown}.items():
+    unmatched: dict[str, list[Any]] = {"quantity": lacking, "columns": unused, "station": unknown}
+    for name, values in unmatched.items():
         if values:
             raise InputError(
                 translate(

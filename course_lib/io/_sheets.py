@@ -34,6 +34,11 @@ def tidy(cell: str) -> str:
     )
 
 
+def is_comment(cell: str) -> bool:
+    """A # begins a comment, unless it is one of Excel's errors, such as #REF!."""
+    return re.match(r"#(?!#+$|N/A|[A-Z/0]+[!?])", cell) is not None
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A grid of strings. Row 0 is line 1 of the file."""
@@ -55,6 +60,15 @@ class Sheet:
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(translate("{place}: {problem}", place=self.place(row), problem=problem))
+
+    def moved_columns(self, row: int) -> InputError:
+        return self.error(
+            row,
+            translate(
+                "columns were moved or added, so values and flags cannot be paired. Use the file "
+                "as it was downloaded."
+            ),
+        )
 
 
 def sheets_of(file: File, encoding: str | None, inside_zip: bool = False) -> Iterator[list[Sheet]]:

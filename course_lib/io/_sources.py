@@ -109,7 +109,7 @@ def is_zip(file: File) -> bool:
 
 
 def open_zip(file: File) -> zipfile.ZipFile:
-    """The archive, if its directory is within the limits. zipfile unpacks no more than is listed."""
+    """The archive, if its directory is within the limits. No more than it lists is unpacked."""
     try:
         archive = zipfile.ZipFile(BytesIO(file.content))
     except (*ZIP_ERRORS, ValueError):

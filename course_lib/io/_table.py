@@ -9,7 +9,7 @@ from course_lib._checks import Array
 from course_lib._errors import InputError
 from course_lib.io import _headings as headings
 from course_lib.io._options import DISCHARGE, QUANTITIES, RAIN, STAGE, NoTableError, Options, Series
-from course_lib.io._sheets import Sheet, tidy
+from course_lib.io._sheets import Sheet, is_comment, tidy
 from course_lib.io._times import find_step, parse_each, read_times, show_seconds, show_step
 from course_lib.io._units import needs_area, unit_factor
 from course_lib.io._values import decimal_mark, is_number, read_values
@@ -17,7 +17,8 @@ from course_lib.language import translate
 
 OWN_UNITS = {RAIN: "mm", DISCHARGE: "m3/s", STAGE: "m"}
 _SUMMARY_ROW = re.compile(
-    r"(日|月|年|期間)?(合 ?計|小計|総計|計|平均|最大|最高|最小|最低)値?:?|(grand |sub)?total:?|sum|mean|average|max|min",
+    r"(日|月|年|期間)?(合 ?計|小計|総計|計|平均|最大|最高|最小|最低)値?:?|"
+    r"(grand |sub)?total:?|sum|mean|average|max|min",
     re.I,
 )
 
@@ -98,7 +99,7 @@ def _check_rows_without_time(
     rows = layout.rows[~timed]
     for row in rows[(sheet.cells[rows] != "").any(axis=1)]:
         cells = sheet.row(row)
-        if any(_SUMMARY_ROW.fullmatch(cell) for cell in cells) or cells[0].startswith("#"):
+        if any(_SUMMARY_ROW.fullmatch(cell) for cell in cells) or is_comment(cells[0]):
             continue
         time_text = " ".join(cells[index] for index in sorted(layout.time_roles.values())).strip()
         has_number = any(is_number(cells[column.index]) for column in layout.columns)
@@ -187,7 +188,7 @@ def _check_not_running_total(sheet: Sheet, layout: Layout, column: Column, value
             layout.header_row,
             translate(
                 "the rain in column {number} never falls from one row to the next, like a running "
-                "total. If it really is the rain of each step, give columns={{{number}: 'rain_mm'}}.",
+                "total. If it is the rain of each step, give columns={{{number}: 'rain_mm'}}.",
                 number=column.index + 1,
             ),
         )

@@ -183,7 +183,7 @@ def _to_seconds(
         raise sheet.error(
             rows[first],
             translate(
-                "year {year}, month {month}, day {day} is not a date from 1800 to 2200. Correct it.",
+                "year {year}, month {month}, day {day} is no date from 1800 to 2200. Correct it.",
                 year=year[first],
                 month=month[first],
                 day=day[first],

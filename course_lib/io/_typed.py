@@ -38,12 +38,12 @@ def typed_layout(sheet: Sheet, options: Options) -> Layout:
     named = [column for column in range(len(header.cells)) if header.text(column)]
     layout = Layout(header.row, header.rows(sheet), roles, columns, notes=notes)
     layout.width = max([*named, *header.given]) + 1 if named else None
-    for column in others:
-        words = headings.words_of(header.text(column))
+    for index in others:
+        words = headings.words_of(header.text(index))
         if _STATION.fullmatch(words):
-            _keep_one_station(sheet, layout, column, options)
+            _keep_one_station(sheet, layout, index, options)
         elif _REMARKS.fullmatch(words):
-            notes += _remarks_on_gaps(sheet, layout.rows, column)
+            notes += _remarks_on_gaps(sheet, layout.rows, index)
     return layout
 
 
@@ -104,6 +104,11 @@ def _flags_of(
 ) -> list[tuple[int, str]]:
     """The flag columns that name this quantity, or that stand just after it."""
     flags, adjacent = [], column.index + 1
+    alone = all(
+        index == column.index or headings.flag_scheme(header.text(index))
+        for index in others
+        if any(map(is_number, header.sample[index]))
+    )
     for index in others:
         heading = header.text(index)
         scheme = headings.flag_scheme(heading)
@@ -117,7 +122,7 @@ def _flags_of(
         if about:
             belongs = about == column.quantity and (only_one or index == adjacent)
         else:  # A flag that names nothing and follows nothing is about the only column there is.
-            belongs = index == adjacent or (len(columns) == 1 and len(others) <= 3)
+            belongs = index == adjacent or alone
         if belongs:
             flags.append((index, scheme))
             adjacent = index + 1

@@ -40,16 +40,28 @@ def hourly(values, header="time,rain", day="1992-08-09"):
         ("date,time,rain|1992/8/9,23:00,1|1992/8/9,1900/1/1 0:00,2", {}),
         ("開始,終了,雨量|1992/8/9 22:00,1992/8/9 23:00,1|1992/8/9 23:00,1992/8/10 0:00,2", {}),
         ("年 月 日 時 雨量|1992  8  9 23  1|1992  8  9 24  2", {}),
-        ("1992,8,9,23,1|1992,8,9,24,2", {"columns": dict(enumerate(["year", "month", "day", "hour", "rain_mm"], 1))}),
+        (
+            "1992,8,9,23,1|1992,8,9,24,2",
+            {"columns": dict(enumerate(["year", "month", "day", "hour", "rain_mm"], 1))},
+        ),
         ("t,A,B|1992/8/9 23:00,7,1|1992/8/9 24:00,7,2", {"quantity": "rain_mm", "station": "B"}),
         ("t,雨量(甲),雨量(乙)|1992/8/9 23:00,7,1|1992/8/9 24:00,7,2", {"station": "乙"}),
-        ("地点,日時,雨量|甲,1992/8/9 23:00,7|乙,1992/8/9 23:00,1|,1992/8/9 24:00,2", {"station": "乙"}),
+        (
+            "地点,日時,雨量|甲,1992/8/9 23:00,7|乙,1992/8/9 23:00,1|,1992/8/9 24:00,2",
+            {"station": "乙"},
+        ),
         (",雨量,,|日時,時間,累加,備考|1992/8/9 23:00,1,1,|1992/8/9 24:00,2,3,", {}),
-        ("time,R1|1992/8/9 23:00,0.1|1992/8/9 24:00,0.2", {"columns": {"R1": "rain_mm"}, "units": {"rain_mm": "cm"}}),
+        (
+            "time,R1|1992/8/9 23:00,0.1|1992/8/9 24:00,0.2",
+            {"columns": {"R1": "rain_mm"}, "units": {"rain_mm": "cm"}},
+        ),
         ("time,rain|1992/8/9 23:00,9|1992/8/9 23:00,1|1992/8/9 24:00,2", {"duplicates": "last"}),
-        ("項目,雨量|作成日,2024/1/5||日時,雨量|1992/8/9 23:00,1 mm|1992/8/9 24:00,2mm|,3|注: 速報値", {}),
+        (
+            "項目,雨量|作成日,2024/1/5||日時,雨量|1992/8/9 23:00,1 mm|1992/8/9 24:00,2mm|,3|注: 速報値",
+            {},
+        ),
     ],
-)  # fmt: skip
+)
 def test_many_ways_to_write_the_same_two_hours(text, arguments):
     assert read(text, **arguments).rain_mm.to_dict() == {
         pd.Timestamp("1992-08-09 23:00"): 1,
@@ -102,6 +114,7 @@ def test_units_on_ten_minute_rows(heading, arguments, expected):
         (hourly([1, 2, 1]) + "|1992-08-09 3:25,3", "line 5.*not a regular step"),
         (hourly([1, 2, 1]) + "|1992-08-09 25:00,3", "line 5.*not a date"),
         (hourly([1, 2, 1]) + "|,3|1992-08-09 5:00,3", "line 5.*not a date"),
+        (hourly([1, 2, 1]) + "|#REF!,3", "line 5.*not a date"),
         (hourly([1, "1..5"]), "line 3.*'1..5' is not a number"),
         (hourly([1, "inf"]), "line 3.*not a number"),
         (hourly([1, -2]), "line 3.*negative"),
@@ -174,6 +187,18 @@ def test_flags_and_a_break_in_the_record_are_reported():
     with pytest.warns(CourseWarning, match="nearly normal"):
         record = read("|".join(lines))
     assert "homogeneity number changes" in repr(quality(record))
+
+
+def test_moved_columns_never_part_a_value_from_its_flag():
+    def reversed_columns(layout):
+        lines = layout(layouts.sample(layout, 0))
+        return "|".join(",".join(line.split(",")[::-1]) for line in lines)
+
+    for layout in (layouts.jma_hourly, layouts.mlit_month):
+        with pytest.raises(InputError, match="columns were moved"):
+            read(reversed_columns(layout))
+    found = read(reversed_columns(layouts.mlit_zip_csv), quantity="discharge_m3s")
+    np.testing.assert_array_equal(found, layouts.sample(layouts.mlit_zip_csv, 0))
 
 
 def test_several_sheets_must_be_chosen_between():

@@ -122,7 +122,7 @@ def other_floods(validation: Validation) -> Figure:
             validation.hydrographs[flood.Index],
             {name: None if place else label for name, label in labels.items()},
         )
-        axes.xaxis.label.set_size(10 if columns < 3 else 8)
+        axes.xaxis.label.set_fontsize(10 if columns < 3 else 8)
         axes.set_title(f"f = {flood.runoff_ratio:.2f}")
         if place % columns == 0:
             axes.set_ylabel(translate("Discharge Q (m³/s)"))
