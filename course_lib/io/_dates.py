@@ -63,6 +63,7 @@ def parse_clock(text: str) -> Clock | None:
     """A time of day from 0:00 to 24:00."""
     if re.fullmatch(r"1900.0?1.0?1 0?0:00(:00)?", text):  # As Excel may save 24:00.
         return Clock(86400)
+    text = re.sub(r"^\d\d?(:\d\d|時)?\s*[~〜]\s*", "", text)  # 1:00~2:00 ends at 2:00.
     found = _CLOCK.match(text.upper())
     if not found:
         return None

@@ -1,5 +1,6 @@
 """Find a table's header, its first row of data and its time columns, by their content."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,8 +9,8 @@ import numpy as np
 from course_lib.io import _headings as headings
 from course_lib.io._dates import parse_clock, parse_stamp
 from course_lib.io._options import TIME_ROLES, NoTableError, Options
-from course_lib.io._sheets import Sheet, tidy
-from course_lib.io._values import is_number
+from course_lib.io._sheets import Sheet, is_comment, tidy
+from course_lib.io._values import is_number, is_value
 from course_lib.language import translate
 
 _SAMPLE_ROWS = 50
@@ -75,12 +76,13 @@ def find_header(sheet: Sheet, options: Options) -> Header:
             )
         )
 
-    block = [cells for cells in head[row:first] if any(cells)]
+    block = [cells for cells in head[row:first] if any(cells) and not _is_flag_legend(cells)]
     body = [sheet.row(n) for n in range(first, min(first + _SAMPLE_ROWS, len(sheet.cells)))]
     sample = [[cell for cell in column if cell] for column in zip(*body, strict=True)]
     if block and row > 0 and _continues_upward(head[row - 1], block, sample):
         block.insert(0, head[row - 1])
     cells = [[line[column] for line in block] for column in range(sheet.cells.shape[1])]
+    _spread_merged_headings(cells, sample)
     header = Header(row, first, cells, sample, {})
     header.given = _given_columns(header, options)
     return header
@@ -102,7 +104,39 @@ def _continues_upward(above: list[str], block: list[list[str]], sample: list[lis
     groups = any(
         headings.quantity_of(cell) or headings.is_running_total(cell) for cell in above[1:]
     )
-    return unnamed or (groups and (not named_below or sum(map(bool, above)) > 2))
+    # Over 雨量 it may say 累加 or 予測, or tell two columns of 雨量 apart by their stations.
+    over_values = [
+        (upper, lower)
+        for upper, lower in zip(above[1:], block[0][1:], strict=True)
+        if upper and headings.quantity_of(lower)
+    ]
+    qualifies = not above[0] and any(
+        headings.is_running_total(upper)
+        or (len(upper) <= 4 and headings.is_not_the_record(upper))
+        or block[0].count(lower) > 1
+        for upper, lower in over_values
+    )
+    return unnamed or qualifies or (groups and (not named_below or sum(map(bool, above)) > 2))
+
+
+def _is_flag_legend(cells: list[str]) -> bool:
+    """MLIT's "#… $:欠測, -:未登録". Its commas would make it look like a row of headings."""
+    return is_comment(cells[0]) and re.search(r"\$ ?:", " ".join(cells)) is not None
+
+
+def _spread_merged_headings(cells: list[list[str]], sample: list[list[str]]) -> None:
+    """A heading merged over several columns is saved in the first only. Give it to the others."""
+    below = [" ".join(column[1:]).strip() for column in cells]
+    for column in range(1, len(cells)):
+        if not (below[column] and below[column - 1]) or cells[column][0]:
+            continue
+        top = cells[column - 1][0]
+        if headings.quantity_of(below[column]):  # A station over its rain and its discharge.
+            merged = not headings.quantity_of(top) and below.count(below[column]) > 1
+        else:  # 雨量 over its stations, or over 時間 and 累加.
+            merged = bool(headings.quantity_of(top)) and _mostly(sample[column], is_value)
+        if merged:
+            cells[column][0] = top
 
 
 def _given_columns(header: Header, options: Options) -> dict[int, str]:
@@ -156,6 +190,8 @@ def find_time_roles(sheet: Sheet, header: Header, notes: list[str]) -> dict[str,
         columns = [column for column in columns if column in header.given] or columns
         ends = [c for c in columns if any(word in _above(sheet, header, c) for word in _END_WORDS)]
         roles[role] = (ends or columns)[0]
+    if "date" in roles and "hour" not in roles:
+        _use_time_beside_date(header, roles, claims.get("date", []))
     if {"month", "day"} <= roles.keys() and "date" not in claims:
         roles.pop("date", None)
     if "date" in roles:
@@ -182,6 +218,16 @@ def find_time_roles(sheet: Sheet, header: Header, notes: list[str]) -> dict[str,
         if "utc" in heading:
             notes.append(translate("Times are kept as clock times at UTC{hours:+g}.", hours=0))
     return roles
+
+
+def _use_time_beside_date(header: Header, roles: dict[str, int], dated: list[int]) -> None:
+    """However 時刻 is written, it must not be passed over: the rows would look like days."""
+    date, beside = roles["date"], roles["date"] + 1
+    if beside not in dated or headings.time_role(header.text(beside)) != "time":
+        return
+    day, stamp = (parse_stamp(header.sample[column][0]) for column in (date, beside))
+    # Excel often holds the whole date and time in a cell that shows only the time.
+    roles["date" if day and stamp and day[0] == stamp[0] else "hour"] = beside
 
 
 def _above(sheet: Sheet, header: Header, column: int) -> str:

@@ -21,10 +21,15 @@ _QUANTITY_NAMES = {
 }
 _OTHER_THAN_RECORD = re.compile(
     "最大|最高|最低|最小|平年|日数|起時|予測|予報|計算|有効|損失|基底|直接|放流|"
-    "比流量|貯水位|観測所名|確率|"
-    r"\b(max|min\b|minimum|normal|forecast|effective|base|direct|out ?flow|sim|model|speed|velocity)"
+    "比流量|貯水位|観測所名|確率|計画|"
+    "(危険|注意|判断|待機|警戒)水位|水位差|指数|実効|継続時間|"
+    r"pressure|battery|[(\[](hpa|%|°c)[)\]]|"
+    r"\b(max|min\b|minimum|normal|forecast|effective|base|direct|out ?flow|"
+    r"sim|model|speed|velocity)"
 )
-_RUNNING_TOTAL = re.compile(r"累加|累計|累積|積算|連続|総雨量|\b(cum|accum|running|moving|rolling)")
+_RUNNING_TOTAL = re.compile(
+    r"累加|累計|累積|\(累\)|積算|連続|総雨量|降り?始|\b(cum|accum|running|moving|rolling)"
+)
 _FLAG_NAMES = {
     "暫定": "provisional",
     "品質": "quality",
@@ -35,7 +40,7 @@ _DURATION_S = {"分": 60, "min": 60, "時間": 3600, "h": 3600, "日": 86400, "d
 _BRACKETS = re.compile(r"[(\[【〔<]\s*(.*?)\s*[)\]】〕>]")
 _UNIT = re.compile(
     r"(t\.?p\.?|el\.?)?\s*([\d.]+ ?|[千万百]|10\^?\d ?)?"
-    r"(mm|cm|m|in|inch|inches|ft|l|ml|cfs|cms|cumecs?|m3s|ミリ)"
+    r"(mm|cm|m|in|inch|inches|ft|l|ml|cfs|cms|cumecs?|m3s|lps|ミリ|センチ)"
     r"(\^?3)?( ?(/.{1,8}|[shd]\^?-1|毎.))?"
 )
 
@@ -84,7 +89,7 @@ def duration_s(heading: str) -> int | None:
     text = re.sub(r"mm ?/ ?\w+", "", heading.lower()).replace("_", " ")
     if found := re.search(r"(\d+) ?(分|時間|日|min|h(?=\b|r|our)|d(?=\b|ay))", text):
         return int(found[1]) * _DURATION_S[found[2]]
-    if re.search(r"時間 ?(雨|降)|(雨量|降水量) ?\(?時間|hourly", text):
+    if re.search(r"時間? ?(雨|降)|(雨量|降水量) ?\(?時間|hourly", text):
         return 3600
     return 86400 if re.search(r"日(雨|降)|daily", text) else None
 
@@ -96,10 +101,28 @@ def unit_of(heading: str) -> str | None:
     candidates = [
         *_BRACKETS.findall(text),
         *re.findall(r"(?:^|(?<=[^a-z0-9/^.]))([a-z][a-z0-9/^]*(?: [sh]-1)?)$", ending),
+        *re.findall(r"(?:[千万]?m3|mm|l)/\d*(?:秒|分|時間?|日)$", text),
     ]
     for candidate in candidates:
-        candidate = re.sub(r"^(単位|unit) ?:? ?", "", candidate)
+        candidate = re.sub(r"^(単位|unit) ?:? ?|^[×x] ?|単位$", "", candidate)
         # Anything with a slash is meant as a unit, even one that we do not know.
         if _UNIT.fullmatch(candidate) or "/" in candidate:
             return candidate.replace(" ", "")
+    return None
+
+
+def is_intensity(heading: str) -> bool:
+    return re.search("強度|intensity", heading.lower()) is not None
+
+
+def unit_above(lines: list[list[str]], quantity: str) -> str | None:
+    """The unit that a title or a remark over the table gives: 水位(cm), or 単位:cm."""
+    for cells in reversed(lines):
+        line = " ".join(filter(None, cells)).lower()
+        if stated := re.search(r"(?:単位|\bunits?)\s*[: ]\s*([^\s(),、]+)", line):
+            return unit_of(f"({stated[1]})")
+        # A line with more cells is a fact about the station, such as the height of its zero.
+        is_title = sum(map(bool, cells)) == 1 and not is_not_the_record(line)
+        if is_title and quantity_of(line) == quantity and _UNIT.fullmatch(unit_of(line) or ""):
+            return unit_of(line)
     return None

@@ -166,10 +166,12 @@ def _from_wide_table(
         seconds[exists].astype(np.int64),
     )
     notes: list[str] = []
-    unit = OWN_UNITS[options.quantity]
+    unit = (
+        headings.unit_above(sheet.head[: rows[0]], options.quantity) or OWN_UNITS[options.quantity]
+    )
     values = read_values(sheet, rows, cells[exists], flags, options.quantity, decimal, unit, notes)
     step_s = find_step(sheet, rows, seconds)
-    values *= factor_for(sheet, rows[0], options.quantity, None, step_s, options, notes)
+    values *= factor_for(sheet, rows[0], options.quantity, unit, step_s, options, notes)
     return Series(sheet, options.quantity, station, rows, seconds, values, step_s, notes)
 
 

@@ -12,6 +12,7 @@ from course_lib.io._times import show_step
 from course_lib.language import translate
 
 _MOST_SHOWN = 6
+_NINES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999)  # Loggers write these, but so may a river.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -150,6 +151,7 @@ def _tests(quantity: str, values: Array, dt_h: float) -> dict[str, np.ndarray]:
     return {
         translate("negative"): negative,
         translate("a spike of one step"): _spikes(quantity, values),
+        translate("perhaps a code for a missing value"): np.isin(values, _NINES),
     }
 
 

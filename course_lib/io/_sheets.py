@@ -149,8 +149,11 @@ def _text_sheet(name: str, text: str) -> Sheet:
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|，,"}
     # With decimal commas every line has a comma too, so the rarer marks win a near tie.
     separator = next(mark for mark, count in counts.items() if count >= 0.6 * max(counts.values()))
-    if max(counts.values()) < 0.3 * sum(bool(line.strip()) for line in lines):
-        separator, text = "\t", re.sub("[ \u3000]+", "\t", re.sub("(?m)^[ \u3000]+", "", text))
+    spaced = max(counts.values()) < 0.3 * sum(bool(line.strip()) for line in lines)
+    if spaced:
+        # A unit stays with its heading, and a mark such as "]" with its value.
+        text = re.sub(r"(?m)^[ \u3000]+|[ \u3000]+(?=[(（)\]])", "", text)
+        separator, text = "\t", re.sub("[ \u3000]+", "\t", text)
     elif separator == "，":
         separator, text = ",", text.replace("，", ",")
 
@@ -180,7 +183,7 @@ def _text_sheet(name: str, text: str) -> Sheet:
                 reason=str(error).strip(),
             )
         ) from None
-    return Sheet(name, table.to_numpy()[1:], separator)
+    return Sheet(name, table.to_numpy()[1:], " " if spaced else separator)
 
 
 def _check_cells(name: str, count: int) -> None:

@@ -59,6 +59,8 @@ def read_table(sheet: Sheet, layout: Layout, options: Options) -> list[Series]:
         )
     rows, seconds = layout.rows[timed], seconds[timed].astype(np.int64)
     _check_width(sheet, rows, layout.width)
+    if sheet.separator == " ":
+        _check_spaced_rows(sheet, rows, layout)
     step_s = find_step(sheet, rows, seconds)
     columns = _choose_columns(sheet, layout, step_s, options, notes)
     decimal = decimal_mark(
@@ -99,9 +101,13 @@ def _check_rows_without_time(
     rows = layout.rows[~timed]
     for row in rows[(sheet.cells[rows] != "").any(axis=1)]:
         cells = sheet.row(row)
-        if any(_SUMMARY_ROW.fullmatch(cell) for cell in cells) or is_comment(cells[0]):
-            continue
         time_text = " ".join(cells[index] for index in sorted(layout.time_roles.values())).strip()
+        # A remark of 最大 beside a mistyped time does not make the row a summary.
+        labels = cells[: max(column.index for column in layout.columns)] if time_text else cells
+        if any(map(_SUMMARY_ROW.fullmatch, [time_text, *labels])) or is_comment(cells[0]):
+            continue
+        if row < last_timed:
+            _check_same_headings(sheet, row, layout)
         has_number = any(is_number(cells[column.index]) for column in layout.columns)
         if not has_number and not re.fullmatch(r"\d[\d\s/:.-]*", time_text):
             continue
@@ -116,6 +122,36 @@ def _check_rows_without_time(
             )
         notes.append(
             translate("Line {line} has no time, and is left out as a total.", line=row + 1)
+        )
+
+
+def _check_same_headings(sheet: Sheet, row: int, layout: Layout) -> None:
+    """A header may be repeated. Under another one, the columns hold something else."""
+    cells = sheet.row(row)
+    for column in layout.columns:
+        cell = cells[column.index]
+        if headings.quantity_of(cell) and cell not in column.heading:
+            raise sheet.error(
+                row,
+                translate("another station or quantity begins here. Put it in a file of its own."),
+            )
+
+
+def _check_spaced_rows(sheet: Sheet, rows: np.ndarray, layout: Layout) -> None:
+    """Between spaces, an empty cell or a space inside a cell moves the rest of its row."""
+    numbers = np.array([parse_each(cells, is_number) for cells in sheet.cells[rows].T]) > 0
+    width = max(np.flatnonzero(numbers.mean(axis=1) > 0.5), default=-1) + 1
+    filled = (sheet.cells[rows] != "").sum(axis=1)
+    moved = (filled > len(layout.time_roles)) & (filled < width)
+    if layout.width:
+        moved |= numbers[layout.width :].any(axis=0)
+    if moved.any():
+        raise sheet.error(
+            rows[np.argmax(moved)],
+            translate(
+                "with only spaces between the cells, it is not clear which column each value is "
+                "in. Put commas or tabs between them."
+            ),
         )
 
 
@@ -164,7 +200,9 @@ def _choose_columns(
     if sums and not any(column.quantity == RAIN for column in chosen):
         problem = translate(
             "{heading!r} is a running total or a sum over another period, not the rain in each "
-            "step of {step}, so it is not read. Add a column with the rain of each step.",
+            "step of {step}, so it is not read. Add a column with the rain of each step. If this "
+            "one does hold that, give columns={{{number}: 'rain_mm'}}.",
+            number=sums[0].index + 1,
             heading=sums[0].heading,
             step=show_step(step_s or 0),
         )
@@ -182,12 +220,16 @@ def _is_a_sum(column: Column, step_s: int | None) -> bool:
 
 
 def _check_not_running_total(sheet: Sheet, layout: Layout, column: Column, values: Array) -> None:
-    changes = np.diff(values[np.isfinite(values)])
-    if len(changes) >= 12 and changes.min() >= 0 and np.count_nonzero(changes) >= 6:
+    values = values[np.isfinite(values)]
+    changes = np.diff(values)
+    # A telemeter's total goes back to zero after a dry spell, having stood still until then.
+    resets = np.count_nonzero((changes[1:] < 0) & (values[2:] == 0) & (changes[:-1] == 0))
+    only_resets = np.count_nonzero(changes < 0) == resets
+    if len(changes) >= 12 and only_resets and np.count_nonzero(changes > 0) >= 6 * (resets or 1):
         raise sheet.error(
             layout.header_row,
             translate(
-                "the rain in column {number} never falls from one row to the next, like a running "
+                "the rain in column {number} never falls except to zero, like a running "
                 "total. If it is the rain of each step, give columns={{{number}: 'rain_mm'}}.",
                 number=column.index + 1,
             ),

@@ -123,7 +123,8 @@ def _clock_parts(hours: np.ndarray, minutes: np.ndarray | None) -> Array:
 
     def clock(text: str) -> tuple[float, float]:
         if re.fullmatch(r"\d{1,4}(\.0+)?", text):
-            hour, minute = divmod(int(float(text)), 100) if as_hhmm else (int(float(text)), 0)
+            number, padded = int(float(text)), re.fullmatch(r"\d{4}", text)  # 0010 is 0:10.
+            hour, minute = divmod(number, 100) if as_hhmm or padded else (number, 0)
             text = f"{hour}:{minute:02}"
         return _clock_numbers(parse_clock(text)) if text else (BLANK, np.nan)
 
@@ -173,6 +174,8 @@ def _to_seconds(
                 translate("the date has no year. Give the year of the first row, as year=1992."),
             )
         turns = np.diff(month, prepend=month[0])
+        yearless = year == NO_YEAR
+        _check_year_is_clear(sheet, rows[yearless], month[yearless], day[yearless])
         new_years = np.cumsum((turns == -11).astype(int) - (turns == 11))
         year = np.where(year == NO_YEAR, int(options.year) + new_years, year)
 
@@ -194,10 +197,11 @@ def _to_seconds(
     seconds = days.astype(np.int64) * DAY_S + clock_s
 
     steps = np.diff(seconds)
-    step_s = np.median(steps) if steps.size else 0
-    wrapped = (clock_s[1:] == 0) & (steps == step_s - DAY_S) & (0 < step_s < DAY_S)
-    if wrapped.any():
-        seconds[1:][wrapped] += DAY_S
+    step_s = float(np.median(steps)) if steps.size else 0.0
+    later = slice(1, None) if step_s > 0 else slice(-1)  # The newest row may come first.
+    wrapped = (clock_s[later] == 0) & (steps == step_s - np.sign(step_s) * DAY_S)
+    if wrapped.any() and 0 < abs(step_s) < DAY_S:
+        seconds[later][wrapped] += DAY_S
         notes.append(translate("0:00 in the last row of a date is read as 24:00."))
 
     offsets_s = parts[:, 5]
@@ -208,6 +212,20 @@ def _to_seconds(
             translate("Times are kept as clock times at UTC{hours:+g}.", hours=first_s / 3600)
         )
     return seconds
+
+
+def _check_year_is_clear(
+    sheet: Sheet, rows: np.ndarray, month: np.ndarray, day: np.ndarray
+) -> None:
+    """April after October may be the next year's, or the rows may be out of order."""
+    direction = np.sign(np.sign(np.diff(31 * month + day)).sum())
+    turns = direction * np.diff(month)
+    unclear = (turns < 0) & (turns != -11)
+    if unclear.any():
+        raise sheet.error(
+            rows[1:][unclear][0],
+            translate("the months jump here, so the year is not clear. Write it in every date."),
+        )
 
 
 def day_numbers(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Array:

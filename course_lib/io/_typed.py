@@ -5,18 +5,20 @@ import re
 import numpy as np
 
 from course_lib.io import _headings as headings
+from course_lib.io._dates import parse_stamp
 from course_lib.io._header import Header, find_header, find_time_roles
-from course_lib.io._options import QUANTITIES, NoTableError, Options
+from course_lib.io._options import QUANTITIES, RAIN, NoTableError, Options
 from course_lib.io._sheets import Sheet, tidy
-from course_lib.io._table import Column, Layout
+from course_lib.io._table import OWN_UNITS, Column, Layout
 from course_lib.io._times import parse_each
+from course_lib.io._units import unit_factor
 from course_lib.io._values import FLAG_SCHEMES, is_number, is_value
 from course_lib.language import translate
 
 _STATION = re.compile(
     r"(観測所|観測地点|地点|局)(名|記号|番号)?|(station|site|gauge)( (name|id|no))?"
 )
-_REMARKS = re.compile(r"備考|注記|メモ|remarks?|notes?|comments?")
+_REMARKS = re.compile(r"備考|注記|メモ|状態|status|remarks?|notes?|comments?")
 
 
 def typed_layout(sheet: Sheet, options: Options) -> Layout:
@@ -33,7 +35,11 @@ def typed_layout(sheet: Sheet, options: Options) -> Layout:
         column.unit = next(
             filter(None, map(headings.unit_of, reversed(header.cells[column.index]))), None
         )
+        if column.quantity == RAIN and headings.is_intensity(column.heading):
+            column.unit = column.unit or "mm/h"
         column.flags = _flags_of(sheet, header, column, columns, others)
+    _take_unit_from_above(sheet, header, columns, options)
+    _check_one_table(sheet, header, roles, columns, others)
 
     named = [column for column in range(len(header.cells)) if header.text(column)]
     layout = Layout(header.row, header.rows(sheet), roles, columns, notes=notes)
@@ -45,6 +51,59 @@ def typed_layout(sheet: Sheet, options: Options) -> Layout:
         elif _REMARKS.fullmatch(words):
             notes += _remarks_on_gaps(sheet, layout.rows, index)
     return layout
+
+
+def _take_unit_from_above(
+    sheet: Sheet, header: Header, columns: list[Column], options: Options
+) -> None:
+    """A remark such as 単位:cm over the table is about the columns that name no unit."""
+    if any(column.quantity in options.units for column in columns):
+        return
+    accounted_for = {column.unit or OWN_UNITS[column.quantity] for column in columns}
+    fitting = []
+    for column in (column for column in columns if not column.unit):
+        unit = headings.unit_above(sheet.head[: header.row], column.quantity)
+        if unit and unit not in accounted_for and unit_factor(column.quantity, unit, 3600, None):
+            column.unit = unit
+            fitting.append(column)
+        elif unit and unit not in accounted_for and len(columns) == 1:
+            column.unit = unit  # A depth of flow, or an unknown unit: the reader will ask.
+    if len({column.quantity for column in fitting}) > 1:
+        raise sheet.error(
+            header.row,
+            translate(
+                "the unit {unit} is written above the table, and could be that of several "
+                "columns. Say which, as in units={{{quantity!r}: {unit!r}}}.",
+                unit=fitting[-1].unit,
+                quantity=fitting[-1].quantity,
+            ),
+        )
+
+
+def _check_one_table(
+    sheet: Sheet, header: Header, roles: dict[str, int], columns: list[Column], others: list[int]
+) -> None:
+    """Tables pasted side by side each have their own times, which must then agree."""
+    first, last = columns[0].index, columns[-1].index
+    body = sheet.cells[header.first_data_row :]
+    for index in (index for index in others if first < index < last):
+        twins = [column for column in roles.values() if header.text(column) == header.text(index)]
+        if not (twins and header.text(index)):
+            dated = "date" in roles and any(map(parse_stamp, header.sample[index][:1]))
+            twins = [roles["date"]] if dated and headings.time_role(header.text(index)) else []
+        if (
+            twins
+            and (differs := (body[:, index] != body[:, twins[0]]) & (body[:, index] != "")).any()
+        ):
+            raise sheet.error(
+                header.first_data_row + int(np.argmax(differs)),
+                translate(
+                    "columns {first} and {second} hold different times, like two tables side by "
+                    "side. Put each table in a file or sheet of its own.",
+                    first=twins[0] + 1,
+                    second=index + 1,
+                ),
+            )
 
 
 def _named_columns(header: Header, others: list[int]) -> list[Column]:

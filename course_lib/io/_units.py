@@ -5,8 +5,9 @@ import re
 from course_lib.io._options import DISCHARGE, RAIN
 
 _DEPTH_MM = {"mm": 1, "ミリ": 1, "0.1mm": 0.1, "cm": 10, "in": 25.4, "inch": 25.4, "inches": 25.4}
-_VOLUME_M3 = {"m3": 1, "l": 1e-3, "ft3": 0.3048**3}
-_HEIGHT_M = {"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_VOLUME_M3 = {"m3": 1, "千m3": 1e3, "万m3": 1e4, "l": 1e-3, "リットル": 1e-3, "ft3": 0.3048**3}
+_VOLUME_M3 |= {"t": 1, "トン": 1}  # Dam operators count water in tonnes.
+_HEIGHT_M = {"m": 1, "cm": 0.01, "センチ": 0.01, "mm": 0.001, "ft": 0.3048}
 _PERIOD_S = {
     **dict.fromkeys(["s", "sec", "秒"], 1),
     **dict.fromkeys(["min", "分"], 60),
@@ -14,6 +15,7 @@ _PERIOD_S = {
     **dict.fromkeys(["d", "day", "日"], 86400),
 }
 _ALIASES = {"m3s": "m3/s", "cms": "m3/s", "cumec": "m3/s", "cumecs": "m3/s", "cfs": "ft3/s"}
+_ALIASES |= {"lps": "l/s"}
 
 
 def _split(unit: str) -> tuple[str, int | None]:

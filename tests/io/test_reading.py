@@ -57,7 +57,8 @@ def hourly(values, header="time,rain", day="1992-08-09"):
         ),
         ("time,rain|1992/8/9 23:00,9|1992/8/9 23:00,1|1992/8/9 24:00,2", {"duplicates": "last"}),
         (
-            "項目,雨量|作成日,2024/1/5||日時,雨量|1992/8/9 23:00,1 mm|1992/8/9 24:00,2mm|,3|注: 速報値",
+            "項目,雨量|作成日,2024/1/5||日時,雨量|1992/8/9 23:00,1 mm|1992/8/9 24:00,2mm|,3"
+            "|注: 速報値",
             {},
         ),
     ],
@@ -287,3 +288,115 @@ def test_plain_real_files_agree_with_pandas(real_data, name):
     found = read_record(real_data / name).rain_mm
     assert found.index.equals(expected.index)
     np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "arguments", "expected"),
+    [
+        ("日時,水位(センチ)", "150", {}, {"stage_m": 1.5}),
+        ("日時,雨量(×0.1mm)", "10", {}, {"rain_mm": 1}),
+        ("日時,雨量(0.1mm単位)", "10", {}, {"rain_mm": 1}),
+        ("日時,流量 m3/分", "60", {}, {"discharge_m3s": 1}),
+        ("日時,流量(t/s)", "5", {}, {"discharge_m3s": 5}),
+        ("日時,流量(千m3/日)", "86.4", {}, {"discharge_m3s": 1}),
+        ("time,flow_lps", "500", {}, {"discharge_m3s": 0.5}),
+        ("水位表,単位：cm|日時,水位", "150", {}, {"stage_m": 1.5}),
+        ("単位：mm|日時,雨量,水位", "1,2", {}, {"rain_mm": 1, "stage_m": 2}),
+        (
+            "単位：cm|日時,雨量,水位",
+            "1,200",
+            {"units": {"stage_m": "cm"}},
+            {"rain_mm": 1, "stage_m": 2},
+        ),
+        ("総雨量(mm)|日時,水位", "2", {}, {"stage_m": 2}),
+        ("単位：L/s|日時,雨量,流量", "1,500", {}, {"rain_mm": 1, "discharge_m3s": 0.5}),
+        ("日時,水位,氾濫危険水位,水位差", "1,5,0", {}, {"stage_m": 1}),
+        ("日時,実効雨量,土壌雨量指数,降り始めからの雨量,Q", "7,8,9,1", {}, {"discharge_m3s": 1}),
+        ("time,P (hPa),H (%),battery level,Q", "990,80,70,1", {}, {"discharge_m3s": 1}),
+        (",累加,|日時,雨量,流量", "9,1", {}, {"discharge_m3s": 1}),
+        (",実績,予測|日時,雨量,流量", "1,9", {}, {"rain_mm": 1}),
+        ("日時,雨量,|,累加,時間", "9,1", {}, {"rain_mm": 1}),
+        ("日時,流量,|,計算,実績", "9,1", {}, {"discharge_m3s": 1}),
+        (
+            ",甲,,乙,|日時,雨量,流量,雨量,流量",
+            "1,2,3,4",
+            {"station": "乙"},
+            {"rain_mm": 3, "discharge_m3s": 4},
+        ),
+        ("日時,朝日雨量", "1", {"columns": {2: "rain_mm"}}, {"rain_mm": 1}),
+    ],
+)
+def test_office_headings(header, row, arguments, expected):
+    found = read(hourly([row, row], header), **arguments)
+    assert found.iloc[0].to_dict() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "日付,時刻,雨量|1992/8/9,22:00～23:00,1|1992/8/9,23:00～24:00,2",
+        "日付,時刻,雨量|1992/8/9,1992/8/9 23:00,1|1992/8/10,1992/8/10 0:00,2",
+        "日付,時刻,雨量|1992/8/10,1:00,3|1992/8/9,0:00,2|1992/8/9,23:00,1|1992/8/9,22:00,0",
+        "日付 時刻 雨量 (mm)|1992/8/9 23:00 1 )|1992/8/9 24:00 2",
+        "日時,雨量,日時,流量|1992/8/9 23:00,1,1992/8/9 23:00,5|1992/8/9 24:00,2,1992/8/9 24:00,5",
+        "日時,雨量|1992/8/9 23:00,1|日時,雨量|1992/8/9 24:00,2",
+    ],
+)
+def test_office_times(text):
+    assert read(text).rain_mm["1992-08-09 23:00":"1992-08-10 00:00"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "日時,雨量,日時,流量|1992/8/9 1:00,1,1992/8/8 1:00,5|1992/8/9 2:00,1,1992/8/8 2:00,5",
+            "line 2.*side by side",
+        ),
+        (hourly([1, 2]) + "|time,flow|1992-08-09 3:00,50", "line 4.*another station or quantity"),
+        (hourly(["1,2", "1,2"], "日時,雨量,|,甲,乙"), "several.*雨量 甲, 雨量 乙"),
+        (hourly(["1,2", "1,2"], "単位:cm|日時,雨量,水位"), "above the table.*units="),
+        (hourly([1, 2], "日時,朝日雨量"), "columns={2: 'rain_mm'}"),
+        (hourly([0, 1, 3, 6, 9, 15, 21, 25, 25, 25, 25, 0, 0, 0]), "running total"),
+        (hourly(["1,", "2,"], "日時,流量,備考") + "|1992-08-09 3;00,9,最大", "line 4.*not a date"),
+        ("日時 雨量 流量|1992/8/9 1:00 1 5|1992/8/9 2:00 2 6", "line 2.*only spaces"),
+        ("日付 時 雨量 流量|1992/8/9 1 1 5|1992/8/9 2   6|1992/8/9 3 1 7", "line 3.*only spaces"),
+        ("日付,時刻,雨量|1992/8/9,0.04167,1|1992/8/10,0.04167,2", "line 2.*not a date"),
+        ("日時,時雨量|1992/8/9 0:10,6|1992/8/9 0:20,6", "another period"),
+    ],
+)
+def test_office_tables_that_would_be_misread(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_seasons_without_years_are_not_put_into_one_year():
+    with pytest.raises(InputError, match=r"line 4.*year is not clear"):
+        read("月日,雨量|10月30日,1|10月31日,2|4月1日,3|4月2日,1", year=2019)
+
+
+def test_intensity_at_times_without_a_colon():
+    found = read("日付,時分,降雨強度|2020/7/1,0010,6|2020/7/1,0020,12")
+    assert found.rain_mm.tolist() == [1, 2]
+    assert found.index[0] == pd.Timestamp("2020-07-01 00:10")
+
+
+def test_the_flag_legend_does_not_hide_a_column_of_flags():
+    found = read(
+        "任意期間時刻水位一覧表|観測所名,例橋|#日付,時刻,水位|"
+        "#フラグの意味： *:暫定値, $:欠測, #:閉局, -:未登録|"
+        "2020/07/01,01:00,1.5, |2020/07/01,02:00,0.00,-"
+    )
+    np.testing.assert_array_equal(found.stage_m, [1.5, np.nan])
+
+
+def test_the_unit_over_a_month_table():
+    hours = ",".join(f"{hour}時" for hour in range(1, 25))
+    found = read(f"水位(cm)|日付,{hours}|2020/7/1" + ",150" * 24, quantity="stage_m")
+    assert set(found.stage_m) == {1.5}
+
+
+def test_signs_of_missing_data_beside_numbers_are_reported():
+    record = read(hourly(["5,", "0,欠測", "9999,", "9999,"], "日時,流量,状態"))
+    assert "speak of missing data" in record.attrs["notes"][0]
+    assert quality(record).suspects.value.tolist() == [9999, 9999]
