@@ -33,7 +33,7 @@ class Floods(ShownAsTable, Sequence):
     records
         The piece of the record around each flood, to separate it again at other points.
     notes
-        The peaks that were left out, each with its reason.
+        The peaks that were left out, each with its reason, and the floods that a gap cuts short.
     """
 
     separations: tuple[Separation, ...]
@@ -100,6 +100,13 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
     river falls below a fifth of the higher one between them. No flood reaches across a gap. A peak
     that cannot be separated is left out, with a note that says why.
     """
+    if isinstance(record, pd.DataFrame) and "stage_m" in record and "discharge_m3s" not in record:
+        raise InputError(
+            translate(
+                "The record has stage but no discharge. Add a file of discharge (流量), or "
+                "compute a column discharge_m3s with the station's rating curve."
+            )
+        )
     dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
     check_positive("area_km2", area_km2)
     complete = record[["rain_mm", "discharge_m3s"]].notna().all(axis=1).to_numpy()
@@ -133,13 +140,24 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
         for time, reason in sorted(left_out.items())
     ]
     if not found:
-        advice = translate(
-            "No flood of {peak:.4g} m³/s or more could be separated. Give a lower min_peak_m3s, "
-            "or a longer record.",
-            peak=min_peak_m3s,
+        problem = translate(
+            "No flood of {peak:.4g} m³/s or more could be separated.", peak=min_peak_m3s
         )
-        raise InputError("\n".join([advice, *notes[:3]]))
+        # A lower threshold helps only if no peak reached this one.
+        advice = notes[:3] or [translate("Give a lower min_peak_m3s, or a longer record.")]
+        raise InputError("\n".join([problem, *advice]))
     separations, records = zip(*sorted(found, key=lambda pair: pair[0].start), strict=True)
+    before_gaps = {piece.index[-1] for piece in pieces} - {record.index[-1]}
+    notes += [
+        translate(
+            "Flood {number} ends at a gap, after {time}, so its runoff ratio may be too low. "
+            "If the gap is short, fill it with fill_gaps.",
+            number=number,
+            time=show_time(flood.end),
+        )
+        for number, flood in enumerate(separations)
+        if flood.end in before_gaps
+    ]
     return Floods(separations, records, tuple(notes))
 
 

@@ -95,3 +95,16 @@ def test_the_whole_path_on_real_rivers(real_data, name, area_km2, min_peak_m3s, 
     largest = floods[floods.table.peak_m3s.idxmax()]
     scores = validate(fit(Hoshi, largest, CUSTOMARY).model, largest, floods).table
     assert scores.own_nse.median() > scores.carried_nse.median() > 0.7
+
+
+def test_a_flood_cut_short_by_a_gap_is_pointed_out():
+    assert "Flood 1 ends at a gap" in repr(find_floods(synthetic_season(), 320))
+
+
+def test_the_advice_fits_the_cause():
+    season = synthetic_season()
+    with pytest.raises(InputError, match="Check the area") as wrong_area:
+        find_floods(season, 3.2)
+    assert "min_peak_m3s" not in str(wrong_area.value)
+    with pytest.raises(InputError, match="rating curve"):
+        find_floods(season.rename(columns={"discharge_m3s": "stage_m"}), 320)
