@@ -185,3 +185,13 @@ def runs_of(flags: np.ndarray) -> list[tuple[int, int]]:
     """Where each run of True starts, and the position just after it."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def check_count(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """A whole number from `low` to `high`."""
+    check_number(name, value, low, high)
+    if not isinstance(value, int | np.integer):
+        raise InputError(
+            translate("{name} is {value!r}. Give a whole number.", name=name, value=value)
+        )
+    return int(value)

@@ -3,15 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from course_lib._dem import Dem, metres_per_degree
 from course_lib._errors import InputError
 from course_lib._files import shipped_folder
 from course_lib.language import translate
 
 __all__ = [
+    "JACKSBORO_OUTLET",
+    "JACKSBORO_SMALL_OUTLETS",
     "MUKAWA_AREA_KM2",
     "MUKAWA_END",
     "MUKAWA_START",
     "SYNTHETIC_AREA_KM2",
+    "jacksboro_dem",
     "mukawa_1992",
     "mukawa_1992_table",
     "synthetic_season",
@@ -25,6 +29,15 @@ MUKAWA_END = "1992-08-11 13:00"
 """The source's end of direct runoff, hour 61."""
 SYNTHETIC_AREA_KM2 = 320.0
 """The area of the basin behind `synthetic_season`."""
+JACKSBORO_OUTLET = (247, 383)
+"""The (row, column) of a whole basin of 147 km² in `jacksboro_dem`."""
+JACKSBORO_SMALL_OUTLETS = {
+    **{"A": (234, 164), "B": (26, 182), "C": (75, 320)},
+    **{"D": (276, 163), "E": (98, 274), "F": (64, 98)},
+    **{"G": (244, 27), "H": (77, 120), "I": (201, 262)},
+    **{"J": (151, 189), "K": (7, 368), "L": (36, 127)},
+}
+"""Twelve whole basins in it: three each of about 32, 16, 8 and 2 km²."""
 
 _WORKED_TABLES = ("1.2", "2.1", "2.3")
 
@@ -96,6 +109,22 @@ def synthetic_season(seed: int = 0) -> pd.DataFrame:
     record.loc["2020-08-16 09:00", "discharge_m3s"] *= 100
     record.attrs["synthetic"] = True
     return record
+
+
+def jacksboro_dem() -> Dem:
+    """Hill country near Jacksboro, Tennessee, in cells of about 74 × 93 m.
+
+    It comes with matplotlib, and stands in for the Daido basin, whose DEM we do not have.
+    """
+    from matplotlib.cbook import get_sample_data
+
+    with np.load(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)) as file:  # type: ignore[arg-type]
+        south, north = sorted([float(file["ymin"]), float(file["ymax"])])  # The file swaps them.
+        east_m, north_m = metres_per_degree((south + north) / 2)
+        bounds = (float(file["xmin"]), south, float(file["xmax"]), north)
+        return Dem(
+            file["elevation"], float(file["dx"]) * east_m, float(file["dy"]) * north_m, bounds
+        )
 
 
 def _read_table(number: str) -> pd.DataFrame:

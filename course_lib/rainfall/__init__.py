@@ -1,0 +1,1 @@
+"""Rain: in space, in time and by chance."""

@@ -1,0 +1,115 @@
+"""Synthetic rain that varies in space or in time (Ichikawa §5 and §6)."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+from scipy.optimize import brentq
+from scipy.signal import lfilter
+
+from course_lib._checks import Array, check_count, check_number, check_positive, check_series
+from course_lib._errors import InputError
+from course_lib.language import translate
+
+__all__ = ["block_average", "coloured_noise_rain", "lognormal_field"]
+
+_MOST_CELLS = 4_000_000
+
+
+def lognormal_field(
+    shape: tuple[int, int],
+    cell_m: float,
+    mean_mm_h: float,
+    variation: float,
+    correlation_m: float,
+    seed: int,
+) -> Array:
+    """A lognormal field of rain intensity, with the correlation exp(−(distance / correlation_m)²).
+
+    The mean, the coefficient of `variation` and the correlation are those of the rain itself, not
+    of its logarithm. They hold on average over many fields; a single field scatters around them.
+    """
+    rows, columns = (check_count("shape", size, 1) for size in shape)
+    mean_mm_h = check_number("mean_mm_h", mean_mm_h, 0)
+    variation = check_number("variation", variation, 0, 2)
+    length = check_positive("correlation_m", correlation_m) / check_positive("cell_m", cell_m)
+    # The transform wraps around, so it works on a larger grid whose far side is out of reach.
+    size = tuple(
+        fft.next_fast_len(max(side + int(4 * length), int(8 * length)) + 2)
+        for side in (rows, columns)
+    )
+    if size[0] * size[1] > _MOST_CELLS:
+        raise InputError(translate("The field would need too many cells. Give a larger cell_m."))
+    noise = np.random.default_rng(check_count("seed", seed, 0)).standard_normal(size)
+    if variation < 1e-6:
+        return np.full((rows, columns), mean_mm_h)
+    log_rain = fft.irfft2(fft.rfft2(noise) * np.sqrt(_log_spectrum(size, variation, length)), size)
+    # Taking the exponential raises the mean by √(1 + δ²), so that is divided out.
+    return mean_mm_h * np.exp(log_rain[:rows, :columns]) / np.sqrt(1 + variation**2)
+
+
+@lru_cache(maxsize=16)
+def _log_spectrum(size: tuple[int, int], variation: float, length: float) -> Array:
+    """The spectrum that ln(rain) needs, for a correlation `length` in cells."""
+    down, right = (np.minimum(np.arange(side), side - np.arange(side)) for side in size)
+    distance = np.hypot(down[:, None], right)
+    log_variance = np.log1p(variation**2)
+
+    def spectrum_for(trial: float) -> Array:
+        covariance = np.log1p(variation**2 * np.exp(-((distance / trial) ** 2)))
+        # No lognormal field is exactly Gaussian in its correlation: the spectrum dips a little
+        # below zero. Cut that off, and restore the variance.
+        spectrum = np.maximum(fft.rfft2(covariance).real, 0)
+        return spectrum * log_variance / fft.irfft2(spectrum, size)[0, 0]
+
+    def miss(trial: float) -> float:
+        correlation = np.expm1(fft.irfft2(spectrum_for(trial), size)[0]) / variation**2
+        half = slice(size[1] // 2)
+        wanted = np.exp(-((right[half] / length) ** 2))
+        return np.interp(length, right[half], correlation[half] - wanted)
+
+    # The cut shortens the correlation slightly, so ask for a length that makes up for it.
+    fits = miss(0.9 * length) < 0 < miss(1.5 * length)
+    return spectrum_for(brentq(miss, 0.9 * length, 1.5 * length, rtol=1e-4) if fits else length)
+
+
+def block_average(field: ArrayLike, block_cells: int, weights: ArrayLike | None = None) -> Array:
+    """Give every cell the mean of its block of `block_cells` × `block_cells` cells (§5.3).
+
+    `weights` is the basin's area in each cell. The mean is then that of the basin's part of the
+    block, so that the basin's mean rain is kept. Blocks at the far edges may be smaller.
+    """
+    shape = np.shape(field)
+    if len(shape) != 2 or (weights is not None and np.shape(weights) != shape):
+        raise InputError(translate("Give the field, and any weights, as grids of one shape."))
+    values = check_series("field", np.ravel(field))
+    areas = np.ones_like(values) if weights is None else check_series("weights", np.ravel(weights))
+    rows, columns = np.indices(shape) // check_count("block_cells", block_cells, 1)
+    block = (rows * (columns.max() + 1) + columns).ravel()
+    areas = np.where(np.bincount(block, areas)[block] > 0, areas, 1)  # Outside, the plain mean.
+    return (np.bincount(block, areas * values) / np.bincount(block, areas))[block].reshape(shape)
+
+
+def coloured_noise_rain(
+    steps: int,
+    dt_h: float,
+    mean_mm_h: float,
+    deviation_mm_h: float,
+    correlation_h: float,
+    seed: int,
+) -> Array:
+    """The depth (mm) in each step, for an intensity of `mean_mm_h` plus coloured noise (eqs. 24, 25).
+
+    The noise has the standard deviation `deviation_mm_h`, and its correlation falls to 1/e in
+    `correlation_h`. As in the source, an intensity below zero becomes zero, which raises the mean.
+    """
+    memory = np.exp(-check_positive("dt_h", dt_h) / check_positive("correlation_h", correlation_h))
+    shocks = np.random.default_rng(check_count("seed", seed, 0)).standard_normal(
+        check_count("steps", steps, 1, 1e8)
+    )
+    shocks[1:] *= np.sqrt(1 - memory**2)  # The first has the full variance, so there is no warm-up.
+    noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * lfilter(
+        [1], [1, -memory], shocks
+    )
+    return np.maximum(check_number("mean_mm_h", mean_mm_h, 0) + noise_mm_h, 0) * dt_h

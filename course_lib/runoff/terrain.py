@@ -1,0 +1,305 @@
+"""From a DEM to a catchment, its channels, its sub-basins and its slope units."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import binary_dilation
+
+from course_lib._checks import Array, check_count, check_positive
+from course_lib._dem import Dem
+from course_lib._display import ShownAsTable
+from course_lib._errors import CourseWarning, InputError
+from course_lib.language import translate
+from course_lib.runoff._drainage import drainage_of, first_marked
+
+__all__ = ["Catchment", "Dem", "delineate", "upstream_area_km2"]
+
+# Water would never leave a level cell, so gradients are raised to these.
+_LEAST_SLOPE_GRADIENT = 0.005
+_LEAST_CHANNEL_GRADIENT = 0.001
+_CHANNEL_SMOOTHING_CELLS = 8  # A river bed in a DEM is a staircase, so it is measured over several.
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Catchment(ShownAsTable):
+    """All the cells that drain to one outlet.
+
+    Attributes
+    ----------
+    dem, outlet
+        The grid, and the outlet's (row, column) after snapping.
+    area_km2, mask
+        Its area, and a grid that is True inside it.
+    cells
+        One row a cell, upstream ones first and the outlet last: `row`, `column`, `length_m` and
+        `angle_rad` (towards the next cell), `area_m2`, `upstream_km2` (with the cell itself),
+        `downstream` (the next cell's row in this table, or −1), `is_channel`, `channel_angle_rad`
+        and `sub_basin`, which is numbered from 1, upstream ones first.
+    notes
+        What was adjusted, and what needs a second look.
+    """
+
+    dem: Dem
+    outlet: tuple[int, int]
+    area_km2: float
+    mask: np.ndarray
+    cells: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def slope_units(self, sub_basin: int | None = None) -> pd.DataFrame:
+        """Every cell as a slope unit, for `Hillslopes`. Slopes end where they meet a channel.
+
+        The land of a channel cell is a unit too, and drains into its own channel.
+        """
+        cells = self.cells
+        downstream, is_channel = cells.downstream.to_numpy(), cells.is_channel.to_numpy()
+        upslope_m2 = np.where(
+            is_channel, 0, np.maximum(cells.upstream_km2 * 1e6 - cells.area_m2, 0)
+        )
+        chosen = np.ones(len(cells), dtype=bool)
+        if sub_basin is not None:
+            chosen = (
+                cells.sub_basin == check_count("sub_basin", sub_basin, 1, cells.sub_basin.max())
+            ).to_numpy()
+        new_row = np.cumsum(chosen) - 1
+        downstream = np.where(is_channel | is_channel[downstream], -1, new_row[downstream])
+        units = cells[["row", "column", "length_m", "area_m2", "angle_rad"]]
+        return units.assign(upslope_m2=upslope_m2, downstream=downstream)[chosen].reset_index(
+            drop=True
+        )
+
+    def statistics(self) -> pd.Series:
+        """Area, and the mean, median and coefficient of variation of angle and of slope length.
+
+        These are the columns of the source's table 4. A slope's length is taken along the flow
+        path, from a cell that nothing drains into down to the channel.
+        """
+        cells = self.cells
+        downstream = np.where(cells.downstream < 0, cells.index, cells.downstream)
+        _, path_m = first_marked(downstream, cells.is_channel.to_numpy(), cells.length_m.to_numpy())
+        on_ridge = ~np.isin(cells.index, cells.downstream)
+        values = {"area_km2": self.area_km2}
+        for name, sample in {
+            "angle_rad": cells.angle_rad.to_numpy(),
+            "length_m": path_m[on_ridge],
+        }.items():
+            variation = sample.std() / sample.mean() if sample.any() else 0.0
+            values |= {
+                f"mean_{name}": sample.mean(),
+                f"median_{name}": np.median(sample),
+                f"cv_{name.partition('_')[0]}": variation,
+            }
+        return pd.Series(values)
+
+    def as_grid(self, column: str) -> Array:
+        """A column of `cells` as a grid like the DEM, with NaN outside the catchment."""
+        grid = np.full(self.mask.shape, np.nan)
+        grid[self.cells.row, self.cells.column] = self.cells[column]
+        return grid
+
+    def _rows(self) -> list[tuple[str, str]]:
+        cells = self.cells
+        return [
+            (translate("Outlet (row, column)"), str(self.outlet)),
+            (translate("Area"), f"{self.area_km2:.2f} km²"),
+            (translate("Slope units"), str(len(cells))),
+            (translate("Channels"), f"{cells.length_m[cells.is_channel].sum() / 1000:.1f} km"),
+            (translate("Sub-basins"), str(cells.sub_basin.max())),
+        ]
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.notes
+
+
+def upstream_area_km2(dem: Dem) -> Array:
+    """For each cell, the area that drains through it. Rivers stand out on this grid."""
+    dem = _as_dem(dem)
+    area_km2 = (
+        drainage_of(dem).upstream_cells.reshape(dem.elevation_m.shape) * dem.dx_m * dem.dy_m / 1e6
+    )
+    return np.where(np.isfinite(dem.elevation_m), area_km2, np.nan)
+
+
+def _as_dem(dem: Dem) -> Dem:
+    if not all(hasattr(dem, name) for name in ("elevation_m", "dx_m", "dy_m")):
+        raise InputError(translate("Give the result of read_dem, or Dem(elevation_m, dx_m, dy_m)."))
+    return dem if isinstance(dem, Dem) else Dem(dem.elevation_m, dem.dx_m, dem.dy_m)
+
+
+def delineate(
+    dem: Dem,
+    outlet: tuple[int, int],
+    *,
+    channel_km2: float = 1.0,
+    sub_basins: int = 1,
+    snap_cells: int = 3,
+) -> Catchment:
+    """The catchment above `outlet`, given as (row, column) from 0.
+
+    Depressions are filled, and each cell drains to its steepest neighbour.
+
+    Parameters
+    ----------
+    channel_km2
+        A cell that drains this much is a channel. The outlet always is.
+    sub_basins
+        How many parts, of about equal area, to cut the catchment into along its channels.
+    snap_cells
+        An outlet beside a stream is moved onto it, if it is within this many cells.
+
+    Warns
+    -----
+    CourseWarning
+        If the outlet was moved, or the catchment touches the edge of the data.
+    """
+    dem = _as_dem(dem)
+    channel_km2 = check_positive("channel_km2", channel_km2)
+    check_count("sub_basins", sub_basins, 1)
+    shape, cell_km2 = dem.elevation_m.shape, dem.dx_m * dem.dy_m / 1e6
+    drainage = drainage_of(dem)
+    upstream_km2 = drainage.upstream_cells * cell_km2
+    doubts: list[str] = []
+    outlet = _snap(
+        dem,
+        outlet,
+        upstream_km2.reshape(shape),
+        channel_km2,
+        check_count("snap_cells", snap_cells, 0),
+        doubts,
+    )
+
+    numbers = np.arange(len(upstream_km2))
+    last = np.ravel_multi_index(outlet, shape)
+    mask = first_marked(drainage.downstream, numbers == last)[0] == last
+    inside = numbers[mask][np.argsort(upstream_km2[mask], kind="stable")]  # Upstream cells first.
+    row_in_table = np.full(len(numbers), -1)
+    row_in_table[inside] = np.arange(len(inside))
+    downstream = np.append(row_in_table[drainage.downstream[inside[:-1]]], -1)
+    is_channel = (upstream_km2[inside] >= channel_km2) | (inside == last)
+
+    def step_m(cells: np.ndarray) -> Array:
+        down, right = np.subtract(
+            np.unravel_index(drainage.downstream[cells], shape), np.unravel_index(cells, shape)
+        )
+        return np.hypot(down * dem.dy_m, right * dem.dx_m)
+
+    def gradient_over(steps: int) -> Array:
+        reached, distance_m = inside, np.zeros(len(inside))
+        for _ in range(steps):
+            reached, distance_m = drainage.downstream[reached], distance_m + step_m(reached)
+        return (drainage.filled_m[inside] - drainage.filled_m[reached]) / np.maximum(
+            distance_m, 1e-9
+        )
+
+    gradient = gradient_over(1)
+    rows, columns = np.unravel_index(inside, shape)
+    cells = pd.DataFrame(
+        {
+            "row": rows,
+            "column": columns,
+            "length_m": np.maximum(step_m(inside), min(dem.dx_m, dem.dy_m)),
+            "angle_rad": np.arctan(np.maximum(gradient, _LEAST_SLOPE_GRADIENT)),
+            "area_m2": cell_km2 * 1e6,
+            "upstream_km2": upstream_km2[inside],
+            "downstream": downstream,
+            "is_channel": is_channel,
+            "channel_angle_rad": np.arctan(
+                np.maximum(gradient_over(_CHANNEL_SMOOTHING_CELLS), _LEAST_CHANNEL_GRADIENT)
+            ),
+            "sub_basin": _cut_into_sub_basins(
+                downstream, drainage.upstream_cells[inside], is_channel, sub_basins
+            ),
+        }
+    )
+
+    mask = mask.reshape(shape)
+    beyond = np.pad(np.isnan(dem.elevation_m), 1, constant_values=True)
+    at_edge = mask & binary_dilation(beyond, np.ones((3, 3)))[1:-1, 1:-1]
+    at_edge[outlet] = False  # An outlet may well be on the coast.
+    if at_edge.any():
+        doubts.append(
+            translate(
+                "The catchment touches the edge of the grid or of its data in {count} cell(s), so "
+                "part of it may be missing. Use a DEM that reaches beyond the ridge.",
+                count=at_edge.sum(),
+            )
+        )
+    for doubt in doubts:
+        warnings.warn(doubt, CourseWarning, stacklevel=2)
+    if level := np.count_nonzero(gradient < _LEAST_SLOPE_GRADIENT):
+        doubts.append(
+            translate(
+                "{count} cell(s) are level or lie in filled depressions. They get a gradient of {least:g}.",
+                count=level,
+                least=_LEAST_SLOPE_GRADIENT,
+            )
+        )
+    return Catchment(dem, outlet, float(upstream_km2[last]), mask, cells, tuple(doubts))
+
+
+def _snap(
+    dem: Dem,
+    outlet: tuple[int, int],
+    upstream_km2: Array,
+    channel_km2: float,
+    reach: int,
+    doubts: list[str],
+) -> tuple[int, int]:
+    if np.shape(outlet) != (2,):
+        raise InputError(translate("outlet is {outlet!r}. Give (row, column).", outlet=outlet))
+    row = check_count(translate("The outlet's row"), outlet[0], 0, upstream_km2.shape[0] - 1)
+    column = check_count(translate("The outlet's column"), outlet[1], 0, upstream_km2.shape[1] - 1)
+    top, left = max(row - reach, 0), max(column - reach, 0)
+    near_km2 = upstream_km2[top : row + reach + 1, left : column + reach + 1]
+    if near_km2.max() == 0:
+        raise InputError(
+            translate(
+                "The DEM has no data at the outlet {outlet}. Choose another cell.",
+                outlet=(row, column),
+            )
+        )
+    # An outlet that is on a stream stays, even if a larger river passes close by.
+    if upstream_km2[row, column] >= min(channel_km2, near_km2.max() / 10):
+        return row, column
+    streams = np.add(np.argwhere(near_km2 >= min(channel_km2, near_km2.max() / 2)), (top, left))
+    distances_m = np.hypot(*((streams - (row, column)) * (dem.dy_m, dem.dx_m)).T)
+    new_row, new_column = streams[distances_m.argmin()].tolist()
+    doubts.append(
+        translate(
+            "The outlet {old} drains only {area:.3g} km², so it was moved {distance:.0f} m onto "
+            "the stream at {new}. To keep it, give snap_cells=0.",
+            old=(row, column),
+            area=upstream_km2[row, column],
+            distance=distances_m.min(),
+            new=(new_row, new_column),
+        )
+    )
+    return new_row, new_column
+
+
+def _cut_into_sub_basins(
+    downstream: np.ndarray, upstream_cells: np.ndarray, is_channel: np.ndarray, count: int
+) -> np.ndarray:
+    """Cut off, again and again, the uncut part that is nearest to an equal share."""
+    is_outlet = downstream < 0
+    jump = np.where(is_outlet, len(downstream) - 1, downstream)
+    own_cells = upstream_cells.astype(float)  # Above each cell, but below every cut.
+    for made in range(1, count):
+        candidates = np.flatnonzero(
+            is_channel & ~is_outlet & (first_marked(jump, is_outlet)[0] == len(jump) - 1)
+        )
+        if candidates.size == 0:
+            raise InputError(
+                translate(
+                    "There are too few channel cells for {count} sub-basins. Ask for fewer, or lower channel_km2.",
+                    count=count,
+                )
+            )
+        share = own_cells[-1] / (count - made + 1)
+        cut = cell = candidates[np.argmin(np.abs(own_cells[candidates] - share))]
+        is_outlet[cut] = True
+        while (cell := downstream[cell]) >= 0:
+            own_cells[cell] -= own_cells[cut]
+    return np.cumsum(is_outlet)[first_marked(jump, is_outlet)[0]]

@@ -1,0 +1,99 @@
+"""Explorers of lesson 06."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._checks import check_series
+from course_lib.language import translate
+from course_lib.runoff.basin import Basin
+from course_lib.runoff.kinematic import Hillslopes, Soil
+from course_lib.runoff.terrain import Catchment
+from course_lib.teaching import _style as style
+from course_lib.teaching import _waves as waves
+from course_lib.teaching._explorer import Explorer, log_slider, slider
+
+__all__ = ["channel_threshold", "soil_and_storm"]
+
+_SAMPLE_UNITS = 400
+
+
+def channel_threshold(catchment: Catchment) -> Explorer:
+    """The channel network, with a slider for the area at which a channel begins."""
+    figure = style.new_figure(4.8)
+    axes = figure.subplots()
+    waves.draw_relief(axes, catchment.dem, catchment)
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    channels = waves.draw_catchment(axes, catchment)
+    axes.set(**limits)
+    cells = catchment.cells
+
+    def update(least_km2: float) -> str:
+        segments, widths = waves.channel_segments(catchment, least_km2)
+        channels.set(segments=list(segments), linewidths=widths)
+        is_channel = (cells.upstream_km2 >= least_km2) | (cells.downstream < 0)
+        changed = replace(catchment, cells=cells.assign(is_channel=is_channel))
+        return translate(
+            "Channels {length:.0f} km     Mean slope length {slope:.0f} m",
+            length=cells.length_m[is_channel].sum() / 1000,
+            slope=changed.statistics().mean_length_m,
+        )
+
+    return Explorer(
+        figure,
+        {"least_km2": log_slider(translate("Threshold (km²)"), 1, 0.1, 10)},
+        update,
+        [channels],
+    )
+
+
+def soil_and_storm(basin: Basin, rain_mm: ArrayLike, dt_h: float) -> Explorer:
+    """All the slopes as one store, without the channels, with sliders for the soil and the storm.
+
+    For speed the curve comes from about 400 units, spread evenly from short to long flow paths.
+    """
+    soil, rain_mm = basin.soil, check_series("rain_mm", rain_mm)
+    assert isinstance(soil, Soil)
+    units = basin.catchment.slope_units()
+    units = units.iloc[np.argsort((units.upslope_m2 + units.area_m2 / 2) / np.sin(units.angle_rad))]
+    stride = max(len(units) // _SAMPLE_UNITS, 1)
+    sample = units.iloc[stride // 2 :: stride].assign(downstream=-1)
+    hours = dt_h * np.arange(1, len(rain_mm) + 1)
+    figure, rain_axes, flow_axes, curve_axes = style.rain_over_flow_beside()
+    highest_mm_h = 2 * rain_mm.max() / dt_h
+    rain = style.draw_rain(rain_axes, hours, 2 * rain_mm, style.BLUE)
+    (hydrograph,) = flow_axes.plot([], [], color=style.RED)
+    flow_axes.set(
+        ylim=(0, highest_mm_h), xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)")
+    )
+    (curve,) = curve_axes.plot([], [], color=style.RED)
+    curve_axes.set(
+        xlim=(0.2, 100),
+        ylim=(0.5, 500),
+        xlabel=translate("Runoff (mm/h)"),
+        ylabel=translate("Storage s (mm)"),
+    )
+    style.log_scale(curve_axes, "xy")
+
+    def update(n: float, k_m_s: float, depth_m: float, factor: float) -> str:
+        lumped = Hillslopes(sample, replace(soil, n=n, k_m_s=k_m_s, depth_m=depth_m)).lump()
+        run = lumped.simulate(factor * rain_mm, dt_h)
+        rain.set_data(factor * rain_mm / dt_h)
+        hydrograph.set_data(hours, run.runoff_mm_h)
+        curve.set_data(lumped.table.rain_mm_h, 1000 * lumped.table.storage_m3 / lumped.area_m2)
+        near_peak = lumped.storage_m3(run.discharge_m3s.max() * np.array([1, 1.01]))
+        return translate(
+            "Peak runoff {peak:.1f} mm/h     Saturated fraction {wet:.2f}     p at the peak {p:.2f}",
+            peak=run.runoff_mm_h.max(),
+            wet=run.saturated_fraction.max(),
+            p=np.log(near_peak[1] / near_peak[0]) / np.log(1.01),
+        )
+
+    controls = {
+        "n": log_slider(translate("Roughness n"), soil.n, 0.1, 3),
+        "k_m_s": log_slider(translate("Conductivity k (m/s)"), max(soil.k_m_s, 1e-4), 1e-3, 0.1),
+        "depth_m": slider(translate("Soil depth D (m)"), min(soil.depth_m, 2), 0, 2, 0.05),
+        "factor": slider(translate("Storm size"), 1, 0.2, 2, 0.1),
+    }
+    return Explorer(figure, controls, update, [rain, hydrograph, curve])

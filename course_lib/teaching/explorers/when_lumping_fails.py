@@ -1,0 +1,112 @@
+"""Explorers of lesson 07."""
+
+import numpy as np
+
+from course_lib.language import translate
+from course_lib.lumping_experiments import _DT_H, _STEPS, _RainGrid
+from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
+from course_lib.runoff.basin import Basin
+from course_lib.runoff.scores import relative_rmse
+from course_lib.teaching import _style as style
+from course_lib.teaching import _waves as waves
+from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
+from course_lib.teaching.plots.when_lumping_fails import _draw_field
+
+__all__ = ["patchy_rain", "unsteady_rain"]
+
+_HOURS = _DT_H * np.arange(1, _STEPS + 1)
+
+
+def patchy_rain(basin: Basin) -> Explorer:
+    """A synthetic field and its block average, and the distributed model's answer to each."""
+    grid = _RainGrid(basin.catchment)
+    figure = style.new_figure(3.7)
+    true_axes, averaged_axes, flow_axes = figure.subplots(1, 3, width_ratios=[1, 1, 2])
+    images = [
+        _draw_field(axes, grid, np.zeros(grid.shape), 3) for axes in (true_axes, averaged_axes)
+    ]
+    figure.colorbar(
+        images[0],
+        ax=[true_axes, averaged_axes],
+        location="bottom",
+        shrink=0.7,
+        label=translate("Rain ÷ μ"),
+        extend="max",
+    )
+    true_axes.set_title(translate("A synthetic field"))
+    averaged_axes.set_title(translate("Averaged"))
+    (true_line,) = flow_axes.plot([], [], label=translate("With the field"), **waves.DISTRIBUTED)
+    (averaged_line,) = flow_axes.plot([], [], label=translate("With its average"), **waves.LUMPED)
+    flow_axes.set(
+        xlim=(0, _HOURS[-1]),
+        ylim=(0, 1.1),
+        xlabel=translate("Hours"),
+        ylabel=translate("Runoff ÷ basin's mean rain"),
+    )
+    flow_axes.legend(loc="lower right")
+
+    def update(mean_mm_h: float, variation: float, correlation_m: float, block_cells: int) -> str:
+        field_mm_h = grid.field(mean_mm_h, variation, correlation_m, seed=0)
+        averaged_mm_h = block_average(field_mm_h, block_cells, grid.weights)
+        basin_mm_h = np.average(field_mm_h, weights=grid.weights)
+        shares = [
+            grid.runoff_mm_h(basin, each) / basin_mm_h for each in (field_mm_h, averaged_mm_h)
+        ]
+        for image, line, rain, share in zip(
+            images, (true_line, averaged_line), (field_mm_h, averaged_mm_h), shares, strict=True
+        ):
+            image.set_data(rain / mean_mm_h)
+            line.set_data(_HOURS, share)
+        return translate(
+            "Error in the rain {rain:.2f}     Error in the runoff {runoff:.3f}",
+            rain=relative_rmse(field_mm_h[grid.places], averaged_mm_h[grid.places], basin_mm_h),
+            runoff=relative_rmse(shares[0], shares[1], 1),
+        )
+
+    sizes = dict(
+        zip(["250", "750", "1500", "3000", translate("whole")], grid.block_cells(), strict=True)
+    )
+    controls = {
+        "mean_mm_h": slider(translate("Mean μ (mm/h)"), 5, 1, 20, 1),
+        "variation": slider(translate("Variation δ"), 1, 0, 1.5, 0.1),
+        "correlation_m": slider(translate("Patch size α (m)"), 500, 250, 3000, 250),
+        "block_cells": choice_slider(translate("Blocks (m)"), sizes, 6),
+    }
+    on_top = [
+        artist
+        for axes in (true_axes, averaged_axes)
+        for artist in (*axes.collections, *axes.artists)
+    ]
+    return Explorer(figure, controls, update, [*images, *on_top, true_line, averaged_line])
+
+
+def unsteady_rain(basin: Basin) -> Explorer:
+    """The basin's slopes, distributed and lumped, under a synthetic series of rain."""
+    slopes = basin.hillslopes()
+    lumped = slopes.lump()
+    figure, rain_axes, flow_axes = style.rain_over_flow()
+    rain = style.draw_rain(rain_axes, _HOURS, np.zeros(_STEPS), label=translate("Synthetic rain"))
+    rain_axes.set_ylim(45, 0)
+    lines = waves.model_lines(flow_axes)
+    flow_axes.set(ylim=(0, 35), xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)"))
+    style.legend_below(figure)
+
+    def update(mean_mm_h: float, correlation_h: float, deviation_mm_h: float) -> str:
+        rain_mm = coloured_noise_rain(
+            _STEPS, _DT_H, mean_mm_h, deviation_mm_h, correlation_h, seed=0
+        )
+        rain.set_data(rain_mm / _DT_H)
+        runs = [model.simulate(rain_mm, _DT_H).runoff_mm_h for model in (slopes, lumped)]
+        for line, runoff_mm_h in zip(lines, runs, strict=True):
+            line.set_data(_HOURS, runoff_mm_h)
+        return translate(
+            "Lumping error {error:.3f}",
+            error=relative_rmse(runs[0], runs[1], rain_mm.mean() / _DT_H),
+        )
+
+    controls = {
+        "mean_mm_h": slider(translate("Mean μ (mm/h)"), 10, 2, 25, 1),
+        "correlation_h": log_slider(translate("Correlation time γ (h)"), 2, 0.1, 20),
+        "deviation_mm_h": slider(translate("Deviation σ (mm/h)"), 5, 0, 10, 0.5),
+    }
+    return Explorer(figure, controls, update, [rain, *lines])

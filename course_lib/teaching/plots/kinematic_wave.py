@@ -1,0 +1,189 @@
+"""Figures of lesson 05."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from course_lib.language import translate
+from course_lib.runoff.kinematic import Slope, Soil, WaveRun
+from course_lib.runoff.scores import relative_rmse, score
+from course_lib.runoff.separation import Separation
+from course_lib.teaching import _loops as loops
+from course_lib.teaching import _style as style
+from course_lib.teaching import _waves as waves
+
+__all__ = ["characteristics", "flow_law", "on_observed", "storage_curves", "three_cases"]
+
+
+def flow_law(soil: Soil, angle_rad: float) -> Figure:
+    """A sketch of the slope, and its flow law with the two areas of the lumping."""
+    figure = style.new_figure(3.4)
+    slope_axes, law_axes = figure.subplots(1, 2)
+    x = np.linspace(0, 10, 50)
+    bed = 3 - 0.27 * x
+    slope_axes.fill_between(x, -0.3, bed, color=style.PALE)
+    slope_axes.fill_between(x, bed, bed + 1.2, color="#E8D9B5")
+    slope_axes.fill_between(
+        x,
+        bed,
+        bed + np.minimum(0.24 * x, 1.2 + 0.2 * np.maximum(x - 5, 0) ** 0.6),
+        color=style.SKY,
+        alpha=0.8,
+    )
+    slope_axes.plot(x, bed + 1.2, color=style.BLACK, linewidth=1)
+    for left in (1, 3, 5):
+        style.arrow(slope_axes, (left, 5.4), (left, 4.5), style.BLUE)
+    style.arrow(slope_axes, (10.1, 1), (11.3, 0.68))
+    for x_place, y_place, text in [
+        (5.3, 4.9, translate("Rain r")),
+        (0.2, 3.45, translate("Soil")),
+        (6.6, 2.9, translate("Surface flow")),
+        (10.4, 1.2, "q"),
+        (0.3, 0.3, translate("Rock, at the angle θ")),
+    ]:
+        slope_axes.text(x_place, y_place, text)
+    slope_axes.set(xlim=(0, 11.5), title=translate("Water fills the soil, then flows over it"))
+    slope_axes.axis("off")
+
+    full_m = soil.porosity * soil.depth_m
+    water_m = np.linspace(0, 1.35 * full_m if 0 < full_m < np.inf else 0.05, 200)
+    flow = 1000 * soil.flow_m2_s(water_m, angle_rad)
+    law_axes.fill_between(1000 * water_m, flow, flow[-1], color=style.ORANGE, alpha=0.35)
+    law_axes.fill_between(1000 * water_m, flow, color=style.PALE)
+    law_axes.plot(1000 * water_m, flow, color=style.BLACK)
+    law_axes.text(0.3, 0.6, "F = ∫ h dq", transform=law_axes.transAxes)
+    law_axes.text(0.76, 0.08, "∫ g dh", transform=law_axes.transAxes)
+    law_axes.margins(0)
+    law_axes.set(
+        xlabel=translate("Depth of water h (mm)"),
+        ylabel=translate("Flow q (L/s per metre)"),
+        title=translate("The flow law q = g(h)"),
+    )
+    return figure
+
+
+def characteristics(slope: Slope, rain_mm_h: float) -> Figure:
+    """Paths of waves down a slope under steady rain, and the hydrograph at its foot."""
+    rain_m_s = rain_mm_h / 3.6e6
+    angle_rad = np.array([slope.angle_rad])
+    concentration_s = (
+        slope.soil._depth_m(np.array([rain_m_s * slope.length_m]), angle_rad)[0] / rain_m_s
+    )
+    seconds = np.linspace(0, 1.5 * concentration_s, 150)
+    travelled_m = slope.soil.flow_m2_s(rain_m_s * seconds, np.full(150, slope.angle_rad)) / rain_m_s
+    figure = style.new_figure(3.6)
+    path_axes, flow_axes = figure.subplots(1, 2, sharex=True)
+    for share in np.arange(0.2, 1, 0.2):
+        path_axes.plot(
+            seconds / 60, share * slope.length_m + travelled_m, color=style.GREY, linewidth=1
+        )
+        path_axes.plot(
+            (seconds + share * concentration_s) / 60,
+            travelled_m,
+            ":",
+            color=style.GREY,
+            linewidth=1,
+        )
+    path_axes.plot(
+        seconds / 60, travelled_m, color=style.RED, label=translate("The first wave from the top")
+    )
+    path_axes.set(
+        ylim=(slope.length_m, 0),
+        xlim=(0, seconds[-1] / 60),
+        xlabel=translate("Minutes"),
+        ylabel=translate("Distance from the top (m)"),
+    )
+    flow_axes.plot(
+        seconds / 60,
+        rain_mm_h * np.minimum(travelled_m / slope.length_m, 1),
+        color=style.BLACK,
+        label=translate("By characteristics"),
+    )
+    dt_h = seconds[-1] / 3600 / 20
+    run = slope.simulate(np.full(20, rain_mm_h * dt_h), dt_h)
+    flow_axes.plot(
+        60 * dt_h * np.arange(1, 21),
+        run.runoff_mm_h,
+        "o",
+        label=translate("Distributed"),
+        **waves.DISTRIBUTED,
+    )
+    flow_axes.axvline(concentration_s / 60, color=style.RED, linewidth=1)
+    flow_axes.set(xlabel=translate("Minutes"), ylabel=translate("Runoff (mm/h)"))
+    style.legend_below(figure)
+    return figure
+
+
+def three_cases(slopes: dict[str, Slope], rain_mm: ArrayLike, dt_h: float) -> Figure:
+    """For each slope: both models' hydrographs, storage against outflow, and saturated fraction."""
+    figure = style.new_figure(7)
+    panels = figure.subplots(3, len(slopes), squeeze=False, height_ratios=[3, 3, 2])
+    hours = dt_h * np.arange(np.size(rain_mm) + 1)
+    for column, (name, slope) in enumerate(slopes.items()):
+        flow_axes, loop_axes, wet_axes = panels[:, column]
+        runs = slope.simulate(rain_mm, dt_h), slope.lump().simulate(rain_mm, dt_h)
+        for run, look, label in zip(
+            runs,
+            (waves.DISTRIBUTED, waves.LUMPED),
+            (translate("Distributed"), translate("Lumped")),
+            strict=True,
+        ):
+            runoff_mm_h = waves.from_zero(run.runoff_mm_h)
+            flow_axes.plot(hours, runoff_mm_h, label=None if column else label, **look)
+            loop_axes.plot(runoff_mm_h, waves.from_zero(run.storage_m3), **look)
+            wet_axes.plot(hours, waves.from_zero(run.saturated_fraction), **look)
+        style.arrows_along(loop_axes, runs[0].runoff_mm_h, runs[0].storage_m3, style.BLUE)
+        error = relative_rmse(runs[0].runoff_mm_h, runs[1].runoff_mm_h, np.max(rain_mm) / dt_h)
+        flow_axes.set(
+            title=translate("{name}: error {error:.3f}", name=name, error=error),
+            xlabel=translate("Hours"),
+        )
+        loop_axes.set_xlabel(translate("Runoff (mm/h)"))
+        wet_axes.set(xlabel=translate("Hours"), ylim=(-0.05, 1.05))
+    for axes, label in zip(
+        panels[:, 0],
+        [translate("Runoff (mm/h)"), translate("Storage (m³)"), translate("Saturated fraction")],
+        strict=True,
+    ):
+        axes.set_ylabel(label)
+    style.legend_below(figure)
+    return figure
+
+
+def storage_curves(slopes: dict[str, Slope]) -> Figure:
+    """Each slope's steady storage against its outflow, on log-log paper."""
+    figure = style.new_figure(3.8)
+    axes = figure.subplots()
+    rates_mm_h = np.geomspace(0.5, 200, 100)
+    for number, (name, slope) in enumerate(slopes.items()):
+        storage_mm = (
+            1000 * slope.lump().storage_m3(rates_mm_h * slope.area_m2 / 3.6e6) / slope.area_m2
+        )
+        axes.plot(
+            rates_mm_h,
+            storage_mm,
+            ("-", "-", "--")[number % 3],
+            color=(style.RED, style.SKY, style.BLACK)[number % 3],
+            label=name,
+        )
+    axes.set(xlabel=translate("Runoff (mm/h)"), ylabel=translate("Storage s (mm)"))
+    style.log_scale(axes, "xy")
+    style.legend_below(figure)
+    return figure
+
+
+def on_observed(flood: Separation, distributed: WaveRun, lumped: WaveRun) -> Figure:
+    """Both models, run on a flood's effective rain, over its hydrograph and loop."""
+    figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood)
+    hours = style.hours_from_midnight(flood.table.index)
+    for run, look, name in [
+        (distributed, waves.DISTRIBUTED, translate("Distributed")),
+        (lumped, waves.LUMPED, translate("Lumped")),
+    ]:
+        nse = score(flood.table.direct_runoff_mm_h.iloc[1:], run.runoff_mm_h, flood.dt_h).nse
+        flow_axes.plot(
+            hours, waves.from_zero(run.runoff_mm_h), label=f"{name} (NSE {nse:.2f})", **look
+        )
+        loop_axes.plot(waves.from_zero(run.runoff_mm_h), waves.from_zero(run.storage_mm), **look)
+    style.legend_below(figure)
+    return figure

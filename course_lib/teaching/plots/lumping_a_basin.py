@@ -1,0 +1,143 @@
+"""Figures of lesson 06."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from course_lib.language import translate
+from course_lib.runoff.basin import LumpedBasin
+from course_lib.runoff.kinematic import WaveRun
+from course_lib.runoff.terrain import Catchment, Dem, upstream_area_km2
+from course_lib.teaching import _style as style
+from course_lib.teaching import _waves as waves
+
+__all__ = ["hydrographs", "steepest_descent", "storage_curves", "sub_basins", "terrain"]
+
+
+def terrain(dem: Dem) -> Figure:
+    """Elevation, and the area that drains through each cell, for choosing an outlet."""
+    figure = style.new_figure(4.9)
+    height_axes, area_axes = figure.subplots(1, 2, sharey=True)
+    waves.draw_relief(height_axes, dem)
+    heights = waves.show_grid(height_axes, dem.elevation_m, dem, cmap="cividis", alpha=0.6)
+    figure.colorbar(heights, location="top", shrink=0.8, label=translate("Elevation (m)"))
+    area_km2 = upstream_area_km2(dem)
+    areas = waves.show_grid(
+        area_axes, area_km2, dem, cmap="Blues", norm=LogNorm(np.nanmax(area_km2) / 1e4)
+    )
+    figure.colorbar(
+        areas, location="top", shrink=0.8, label=translate("Upstream area (km²)"), format="%g"
+    )
+    area_axes.set_xlabel(translate("Column"))
+    waves.add_scale(area_axes, dem.dx_m)
+    return figure
+
+
+def steepest_descent() -> Figure:
+    """A sketch: a small synthetic DEM, its flow directions, and the cells that drain through each."""
+    from course_lib.runoff._drainage import drainage_of
+
+    rows, columns = np.indices((4, 5))
+    dem = Dem(60.0 - 6 * rows + 7 * np.abs(columns - 2) + (rows * columns) % 3, 50, 50)
+    drainage = drainage_of(dem)
+    figure = style.new_figure(3.1)
+    panels = figure.subplots(1, 2)
+    titles = [translate("Elevation (m, synthetic)"), translate("Cells that drain through each")]
+    for axes, grid, title in zip(
+        panels, [dem.elevation_m, drainage.upstream_cells.reshape(4, 5)], titles, strict=True
+    ):
+        axes.pcolormesh(
+            np.arange(6) - 0.5,
+            np.arange(5) - 0.5,
+            grid,
+            cmap="Blues" if axes is panels[1] else "YlOrBr",
+            alpha=0.4,
+            edgecolor="white",
+        )
+        for cell, target in enumerate(drainage.downstream):
+            here, there = (np.array(divmod(each, 5))[::-1] for each in (cell, target))
+            axes.text(*here, f"{grid.flat[cell]:.0f}", ha="center", va="center")
+            if cell != target:
+                style.arrow(
+                    axes,
+                    tuple(0.72 * here + 0.28 * there),
+                    tuple(0.28 * here + 0.72 * there),
+                    style.BLUE,
+                )
+        axes.set(ylim=(3.5, -0.5), aspect=1, title=title)
+        axes.axis("off")
+    return figure
+
+
+def sub_basins(catchment: Catchment) -> Figure:
+    """The catchment, its channels and its numbered sub-basins."""
+    figure = style.new_figure(5.6)
+    axes = figure.subplots()
+    waves.draw_relief(axes, catchment.dem, catchment)
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    colors = ListedColormap([*style.SERIES, "#F0E442"])
+    waves.show_grid(
+        axes,
+        (catchment.as_grid("sub_basin") - 1) % 7,
+        catchment.dem,
+        cmap=colors,
+        vmin=-0.5,
+        vmax=6.5,
+        alpha=0.35,
+        interpolation="nearest",
+    )
+    waves.draw_catchment(axes, catchment)
+    for number, cells in catchment.cells.groupby("sub_basin"):
+        middle = cells.loc[
+            np.hypot(cells.row - cells.row.median(), cells.column - cells.column.median()).idxmin()
+        ]
+        axes.text(
+            middle.column,
+            middle.row,
+            str(number),
+            ha="center",
+            va="center",
+            bbox={"boxstyle": "circle", "color": "white", "alpha": 0.85},
+        )
+    axes.set(**limits)
+    return figure
+
+
+def storage_curves(lumped: LumpedBasin) -> Figure:
+    """Each sub-basin's slopes as one curve, beside lesson 03's slopes of 1 and 0.6."""
+    figure = style.new_figure(4.2)
+    axes = figure.subplots()
+    for number, slopes in enumerate(lumped.slopes, 1):
+        table = slopes.table[slopes.table.rain_mm_h > 0.2]
+        axes.plot(
+            table.rain_mm_h,
+            1000 * table.storage_m3 / slopes.area_m2,
+            "-" if number <= 6 else "--",
+            label=str(number),
+        )
+    for p, start, height in [(1, 0.5, 1), (0.6, 25, 25)]:
+        axes.plot([start, 4 * start], [height, height * 4**p], ":", color=style.BLACK)
+        axes.text(2.2 * start, 0.85 * height * 2**p, f"p = {p}", va="top")
+    axes.set(xlabel=translate("Runoff (mm/h)"), ylabel=translate("Storage s (mm)"))
+    style.log_scale(axes, "xy")
+    figure.legend(loc="outside right center", title=translate("Sub-basin"))
+    return figure
+
+
+def hydrographs(rain_mm: ArrayLike, dt_h: float, distributed: WaveRun, lumped: WaveRun) -> Figure:
+    """Both models' discharge, and their storage against it."""
+    figure, rain_axes, flow_axes, loop_axes = style.rain_over_flow_beside()
+    hours = dt_h * np.arange(1, np.size(rain_mm) + 1)
+    style.draw_rain(rain_axes, hours, rain_mm, style.BLUE, translate("Effective rain"))
+    for run, look, label in [
+        (distributed, waves.DISTRIBUTED, translate("Distributed")),
+        (lumped, waves.LUMPED, translate("Lumped")),
+    ]:
+        flow_axes.plot(hours, run.discharge_m3s, label=label, **look)
+        loop_axes.plot(run.discharge_m3s, run.storage_mm, **look)
+    style.arrows_along(loop_axes, distributed.discharge_m3s, distributed.storage_mm, style.BLUE)
+    flow_axes.set(xlabel=translate("Hours"), ylabel=translate("Discharge Q (m³/s)"))
+    loop_axes.set(xlabel=translate("Discharge Q (m³/s)"), ylabel=translate("Storage s (mm)"))
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,157 @@
+"""Figures of lesson 07."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from course_lib.language import translate
+from course_lib.lumping_experiments import _RainGrid
+from course_lib.runoff.basin import Basin
+from course_lib.teaching import _style as style
+from course_lib.teaching import _waves as waves
+
+__all__ = ["averaging_errors", "basins", "field_checks", "lumping_errors"]
+
+
+def basins(named: Mapping[str, Basin]) -> Figure:
+    """Where the test basins lie. They must be on one DEM."""
+    figure = style.new_figure(5.2)
+    axes = figure.subplots()
+    waves.draw_relief(axes, next(iter(named.values())).catchment.dem)
+    for name, basin in named.items():
+        catchment = basin.catchment
+        color = style.SERIES[int(np.clip(np.round(np.log2(catchment.area_km2)), 0, 9)) % 6]
+        axes.contour(catchment.mask, [0.5], colors=color, linewidths=1.5)
+        row, column = catchment.outlet
+        axes.text(
+            column,
+            row,
+            name,
+            ha="center",
+            va="center",
+            size=8,
+            bbox={"boxstyle": "circle", "facecolor": "white", "edgecolor": color},
+        )
+    return figure
+
+
+def field_checks(basin: Basin, mean_mm_h: float, variation: float, correlation_m: float) -> Figure:
+    """One synthetic field, and the histogram and the correlation of 200, beside what was asked."""
+    grid = _RainGrid(basin.catchment)
+    fields = np.array(
+        [grid.field(mean_mm_h, variation, correlation_m, seed) for seed in range(200)]
+    )
+    figure = style.new_figure(3.5)
+    map_axes, histogram_axes, correlation_axes = figure.subplots(1, 3)
+    image = _draw_field(map_axes, grid, fields[0], 3 * mean_mm_h)
+    figure.colorbar(image, label=translate("Rain (mm/h)"), extend="max")
+    map_axes.set_title(translate("A synthetic field"))
+    rates = np.linspace(0.01, 4, 100) * mean_mm_h
+    spread = np.sqrt(np.log1p(variation**2))
+    density = np.exp(-((np.log(rates / mean_mm_h) + spread**2 / 2) ** 2) / (2 * spread**2)) / (
+        rates * spread * np.sqrt(2 * np.pi)
+    )
+    counts, edges = np.histogram(fields, np.linspace(0, 4 * mean_mm_h, 30))
+    histogram_axes.stairs(
+        counts / fields.size / edges[1],
+        edges,
+        fill=True,
+        color=style.SKY,
+        label=translate("Generated"),
+    )
+    histogram_axes.plot(rates, density, color=style.BLACK, label=translate("Asked for"))
+    histogram_axes.set(
+        xlabel=translate("Rain (mm/h)"), ylabel=translate("Probability density (h/mm)")
+    )
+    lags = np.arange(16)
+    correlation = [
+        np.corrcoef(fields[:, lag:].ravel(), fields[:, : fields.shape[1] - lag].ravel())[0, 1]
+        for lag in lags
+    ]
+    correlation_axes.plot(lags / 4, correlation, "o", color=style.SKY)
+    correlation_axes.plot(lags / 4, np.exp(-((250 * lags / correlation_m) ** 2)), color=style.BLACK)
+    correlation_axes.set(xlabel=translate("Distance (km)"), ylabel=translate("Correlation"))
+    style.legend_below(figure)
+    return figure
+
+
+def _draw_field(axes: Axes, grid: _RainGrid, field_mm_h: np.ndarray, highest: float) -> AxesImage:
+    image = axes.imshow(field_mm_h, cmap="Blues", vmin=0, vmax=highest, interpolation="nearest")
+    axes.contour(grid.weights, [grid.weights.max() / 2], colors=style.RED, linewidths=1.2)
+    axes.set(xticks=[], yticks=[])
+    waves.add_scale(axes, 250)
+    return image
+
+
+def averaging_errors(errors: pd.DataFrame) -> Figure:
+    """The result of `lumping_experiments.averaging_errors`: the mean over the fields, by level."""
+    figure = style.new_figure(4.2)
+    panels = figure.subplots(1, 2)
+    for (mean_mm_h, variation, correlation_m), case in errors.groupby(
+        ["mean_mm_h", "variation", "correlation_m"]
+    ):
+        means = case.groupby("level")[["runoff_error", "rain_error"]].mean()
+        label = f"μ = {mean_mm_h:g}, δ = {variation:g}, α = {correlation_m:g}"
+        for axes, column in zip(panels, means, strict=True):
+            axes.plot(
+                means[column],
+                "-" if mean_mm_h == errors.mean_mm_h.min() else "--",
+                marker="o" if correlation_m == errors.correlation_m.min() else "^",
+                color=style.RED if variation == errors.variation.max() else style.BLUE,
+                linewidth=1.2,
+                label=label if axes is panels[0] else None,
+            )
+    for axes, label in zip(
+        panels,
+        [translate("Error in the runoff (eq. 22)"), translate("Error in the rain (eq. 23)")],
+        strict=True,
+    ):
+        axes.set_xticks(range(1, 6), ["250", "750", "1500", "3000", translate("whole")])
+        axes.set(xlabel=translate("Size of the blocks (m)"), ylabel=label)
+    figure.legend(loc="outside lower center", ncols=4, fontsize=8.5)
+    return figure
+
+
+def lumping_errors(errors: pd.DataFrame) -> Figure:
+    """The result of `lumping_experiments.lumping_errors`. Bars span the basins."""
+    figure = style.new_figure(3.7)
+    area_axes, mean_axes, time_axes = figure.subplots(1, 3, sharey=True)
+    by_basin = (
+        errors.groupby(["basin", "area_km2", "mean_mm_h", "correlation_h"])
+        .error.mean()
+        .reset_index()
+    )
+    for number, (mean_mm_h, case) in enumerate(by_basin.groupby("mean_mm_h")):
+        marker, color = "os^"[number % 3], style.SERIES[number % 6]
+        steady, varying = case[np.isinf(case.correlation_h)], case[np.isfinite(case.correlation_h)]
+        area_axes.plot(
+            steady.area_km2, steady.error, marker, color=color, label=f"μ = {mean_mm_h:g} mm/h"
+        )
+        for axes, groups, shift in [
+            (mean_axes, varying.groupby("mean_mm_h"), 0),
+            (time_axes, varying.groupby("correlation_h"), 0.08 * (number - 1)),
+        ]:
+            spread = groups.error.agg(["min", "mean", "max"])
+            bars = [spread["mean"] - spread["min"], spread["max"] - spread["mean"]]
+            axes.errorbar(
+                spread.index + shift,
+                spread["mean"],
+                np.abs(bars),
+                marker=marker,
+                color=color,
+                elinewidth=1,
+            )
+    area_axes.set(
+        xlabel=translate("Area (km²)"),
+        ylabel=translate("Lumping error (eq. 26)"),
+        title=translate("Steady rain"),
+        ylim=(0, None),
+    )
+    mean_axes.set(xlabel=translate("Mean rain μ (mm/h)"), title=translate("Synthetic series"))
+    time_axes.set(xlabel=translate("Correlation time γ (h)"), title=translate("Synthetic series"))
+    style.legend_below(figure)
+    return figure
