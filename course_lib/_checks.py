@@ -52,10 +52,10 @@ def check_positive(name: str, value: object) -> float:
     return number
 
 
-def check_series(name: str, values: ArrayLike, *, signed: bool = False) -> Array:
+def check_series(name: str, values: ArrayLike, *, signed: bool = False, copy: bool = True) -> Array:
     """One finite number a step, none of them negative unless `signed`."""
     try:
-        array = np.array(values, dtype=float)
+        array = np.array(values, dtype=float, copy=copy or None)
     except (TypeError, ValueError) as error:
         raise InputError(
             translate(
@@ -65,7 +65,7 @@ def check_series(name: str, values: ArrayLike, *, signed: bool = False) -> Array
             )
         ) from None
     if np.ma.is_masked(values):
-        array[np.ma.getmaskarray(values)] = np.nan
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
     if array.ndim != 1 or array.size == 0:
         raise InputError(
             translate(
@@ -195,3 +195,11 @@ def check_count(name: str, value: object, low: int, high: float = math.inf) -> i
             translate("{name} is {value!r}. Give a whole number.", name=name, value=value)
         )
     return int(value)
+
+
+def check_rain_series(rain_mm: pd.Series | pd.DataFrame) -> tuple[pd.Series, float]:
+    """A series on a regular time index, which may have gaps, and its step in hours."""
+    record = rain_mm.to_frame("rain_mm") if isinstance(rain_mm, pd.Series) else rain_mm
+    dt_h = check_record(record, ["rain_mm"])
+    check_series("rain_mm", record.rain_mm.fillna(0))
+    return (rain_mm if isinstance(rain_mm, pd.Series) else record.rain_mm).astype(float), dt_h

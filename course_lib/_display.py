@@ -1,6 +1,7 @@
 """Results show themselves as a small table, in a notebook and at a prompt."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from html import escape
 
@@ -52,3 +53,17 @@ class ShownAsTable:
             f'<p style="{_REMARK_LOOK}">{as_html_text(remark)}</p>' for remark in self._remarks()
         )
         return f"<table>{heading}{rows}</table>{remarks}"
+
+
+@dataclass(frozen=True, repr=False)
+class Table(ShownAsTable):
+    """A table of text, for a lesson to show."""
+
+    heading: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+
+    def _heading(self) -> tuple[str, ...]:
+        return self.heading
+
+    def _rows(self) -> Sequence[tuple[str, ...]]:
+        return self.rows

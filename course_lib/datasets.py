@@ -16,6 +16,8 @@ __all__ = [
     "MUKAWA_START",
     "SYNTHETIC_AREA_KM2",
     "jacksboro_dem",
+    "schwingbach_rain",
+    "england_annual_maxima",
     "mukawa_1992",
     "mukawa_1992_table",
     "synthetic_season",
@@ -118,13 +120,32 @@ def jacksboro_dem() -> Dem:
     """
     from matplotlib.cbook import get_sample_data
 
-    with np.load(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)) as file:  # type: ignore[arg-type]
+    with np.load(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)) as file:
         south, north = sorted([float(file["ymin"]), float(file["ymax"])])  # The file swaps them.
         east_m, north_m = metres_per_degree((south + north) / 2)
         bounds = (float(file["xmin"]), south, float(file["xmax"]), north)
         return Dem(
             file["elevation"], float(file["dx"]) * east_m, float(file["dy"]) * north_m, bounds
         )
+
+
+def schwingbach_rain() -> pd.DataFrame:
+    """Real hourly rain at the Schwingbach in Hesse, Germany, from 2014 to 2016.
+
+    The doubtful day 24 July 2014 is missing.
+    """
+    wet = pd.read_csv(
+        shipped_folder("data") / "schwingbach_wet_hours.csv", index_col=0, parse_dates=True
+    )
+    times = pd.date_range("2014-01-01 00:00", "2016-12-31 23:00", freq="h", name="time")
+    record = wet.reindex(times, fill_value=0.0)
+    record.loc["2014-07-24", "rain_mm"] = np.nan
+    return record
+
+
+def england_annual_maxima() -> pd.Series:
+    """The largest daily rain (mm) of each year from 1914 to 1961, at a gauge in south-west England."""
+    return pd.read_csv(shipped_folder("data") / "england_annual_maxima.csv", index_col=0).rain_mm
 
 
 def _read_table(number: str) -> pd.DataFrame:

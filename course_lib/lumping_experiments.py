@@ -64,7 +64,7 @@ def averaging_errors(
 
     def one_field(case: tuple[float, float, float, int]) -> list[tuple[float, ...]]:
         field_mm_h = grid.field(*case[:3], first_seed + case[3])
-        mean_mm_h = np.average(field_mm_h, weights=grid.weights)
+        mean_mm_h = float(field_mm_h[grid.places].mean())
         true_mm_h = grid.runoff_mm_h(basin, field_mm_h)
         rows: list[tuple[float, ...]] = [(*case, 1, 0.0, 0.0)]
         for level, block_cells in enumerate(grid.block_cells()[1:], 2):

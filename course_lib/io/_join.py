@@ -94,8 +94,8 @@ def _common_step(found: list[Series]) -> int:
     if len(steps) > 1:
         raise InputError(
             translate(
-                "The files have unlike steps: {steps}. Read each alone, bring them to one step "
-                "with change_step(record, dt_h), and put them together with join or pd.concat.",
+                "The files have unlike steps: {steps}. Give the step to bring them to, in hours, "
+                "as in dt_h=1.",
                 steps=", ".join(
                     f"{each.sheet.name} {show_step(step)}" for step, each in steps.items()
                 ),

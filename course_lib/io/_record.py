@@ -11,7 +11,8 @@ from course_lib._errors import CourseWarning, InputError
 from course_lib.io._jma import is_jma, jma_layout
 from course_lib.io._join import join
 from course_lib.io._mlit import read_mlit
-from course_lib.io._options import NoTableError, Options, Series
+from course_lib.io._options import QUANTITIES, NoTableError, Options, Series
+from course_lib.io._repair import change_step
 from course_lib.io._sheets import Sheet, sheets_of, tidy
 from course_lib.io._sources import files_of
 from course_lib.io._table import read_table
@@ -33,6 +34,7 @@ def read_record(
     day_first: bool | None = None,
     decimal: str | None = None,
     duplicates: str | None = None,
+    dt_h: float | None = None,
     sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -65,6 +67,8 @@ def read_record(
         The decimal mark, "." or ",".
     duplicates
         "first" or "last": the value to keep where one time has two.
+    dt_h
+        A step in hours to bring every file to, as `change_step` does, where their steps differ.
     sheet
         The worksheet to read, or a list of them to join.
     encoding
@@ -113,7 +117,7 @@ def read_record(
     for file, each in zip(files, quantities, strict=True):
         for sheets in sheets_of(file, encoding):
             found += _read_sheets(sheets, _names(sheet), replace(options, quantity=each))
-    record = join(found, options)
+    record = join(found, options) if dt_h is None else _join_on_step(found, options, dt_h)
     _check_wishes(record, found, quantities, options)
 
     notes = list(record.attrs["notes"])
@@ -121,6 +125,33 @@ def read_record(
         notes[_MOST_NOTES_IN_WARNING:] = [translate("quality(record) lists more notes.")]
     if notes:
         warnings.warn("\n".join(notes), CourseWarning, stacklevel=2)
+    return record
+
+
+def _join_on_step(found: list[Series], options: Options, dt_h: float) -> pd.DataFrame:
+    steps = dict.fromkeys(series.step_s for series in found)
+    parts = [
+        change_step(join([series for series in found if series.step_s == step], options), dt_h)
+        for step in steps
+    ]
+    stacked = pd.concat(parts)
+    twice = stacked.groupby(level=0).count().gt(1).any()
+    if twice.any():
+        raise InputError(
+            translate(
+                "Files with unlike steps both hold {quantity} for the same time. Leave one out.",
+                quantity=twice.idxmax(),
+            )
+        )
+    record = stacked.groupby(level=0).first().asfreq(pd.Timedelta(seconds=round(3600 * dt_h)))
+    if record.count().sum() != stacked.count().sum():
+        raise InputError(translate("Give a dt_h that divides a day, such as 1."))
+    record = record[[name for name in QUANTITIES if name in record]]
+    record.attrs = {
+        "files": sum((part.attrs["files"] for part in parts), ()),
+        "stations": {key: name for part in parts for key, name in part.attrs["stations"].items()},
+        "notes": sum((part.attrs["notes"] for part in parts), ()),
+    }
     return record
 
 

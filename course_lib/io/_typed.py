@@ -41,6 +41,16 @@ def typed_layout(sheet: Sheet, options: Options) -> Layout:
     _take_unit_from_above(sheet, header, columns, options)
     _check_one_table(sheet, header, roles, columns, others)
 
+    if any(column.flags for column in columns):
+        notes += [
+            translate(
+                "{quantity} has no flag column of its own, so its numbers are read as written.",
+                quantity=column.quantity,
+            )
+            for column in columns
+            if not column.flags
+        ]
+
     named = [column for column in range(len(header.cells)) if header.text(column)]
     layout = Layout(header.row, header.rows(sheet), roles, columns, notes=notes)
     layout.width = max([*named, *header.given]) + 1 if named else None

@@ -62,7 +62,8 @@ class Soil:
     def flow_m2_s(self, water_m: ArrayLike, angle_rad: ArrayLike) -> Array:
         """g(h)."""
         a, d, alpha = self._coefficients(angle_rad)
-        return a * water_m + alpha * np.maximum(np.subtract(water_m, d), 0) ** self.m
+        water_m = np.asarray(water_m, dtype=float)
+        return a * water_m + alpha * np.maximum(water_m - d, 0) ** self.m
 
     def _integral(self, water_m: Array, angle_rad: Array) -> Array:
         """∫ g dh from 0 to h: G₁ + G₂ of eqs. 19 and 20."""

@@ -107,9 +107,11 @@ def sub_step(
     return outflow_mm, new_memory, runoff_mm_h, abs(storage_error_mm), abs(memory_error)
 
 
-@njit(cache=True)
-def route(rain_mm_h: Array, lengths_h: Array, parameters: Parameters) -> tuple[Array, Array, Array]:
-    """Route steps of steady rain through a store that starts empty.
+@njit(cache=True, nogil=True)
+def route(
+    rain_mm_h: Array, lengths_h: Array, parameters: Parameters, storage_mm: float
+) -> tuple[Array, Array, Array]:
+    """Route steps of steady rain through a store that starts with `storage_mm`.
 
     Returns the runoff (mm/h) and storage (mm) at each step's end, and the depth (mm) that ran
     off in each step. The runoff is NaN from a step that could not be solved.
@@ -117,8 +119,8 @@ def route(rain_mm_h: Array, lengths_h: Array, parameters: Parameters) -> tuple[A
     count = len(rain_mm_h)
     end_runoff_mm_h, end_storage_mm, runoff_mm = np.zeros(count), np.zeros(count), np.zeros(count)
     rates = np.empty((5, 2))
-    storage_mm = memory = runoff_mm_h = 0.0
-    storage_scale_mm = memory_scale = TINY
+    memory = runoff_mm_h = 0.0
+    storage_scale_mm, memory_scale = max(storage_mm, TINY), TINY
     trial_h = lengths_h[0]
     for step in range(count):
         rain, left_h = rain_mm_h[step], lengths_h[step]

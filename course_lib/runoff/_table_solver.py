@@ -27,7 +27,7 @@ def route(inflow: Array, dt: float, storages: Array, outflows: Array) -> Array:
             time_constant = (storages[row + 1] - storages[row]) / (
                 outflows[row + 1] - outflows[row]
             )
-            reached = target + (outflow - target) * math.exp(-left / time_constant)
+            reached = outflow - (target - outflow) * math.expm1(-left / time_constant)
             if reached > outflows[row + 1] and row < last_row:
                 edge, row = outflows[row + 1], row + 1
             elif reached < outflows[row] and row > 0:
@@ -36,7 +36,7 @@ def route(inflow: Array, dt: float, storages: Array, outflows: Array) -> Array:
                 break
             if edge != outflow:
                 left = max(
-                    left - time_constant * math.log((outflow - target) / (edge - target)), 0.0
+                    left - time_constant * math.log1p((edge - outflow) / (target - edge)), 0.0
                 )
             outflow = edge
         outflow = reached

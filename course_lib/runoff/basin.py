@@ -1,4 +1,4 @@
-"""A whole basin: slopes that drain into a channel network, distributed or lumped (Ichikawa §4.2)."""
+"""A basin: slopes that drain into a channel network, distributed or lumped (Ichikawa §4.2)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -136,7 +136,7 @@ class Basin:
             downstream=np.append(reach_of[next_cell[is_channel][:-1]], -1),
             cells=np.full(len(zeros), 2, dtype=np.int64),
         )
-        return slopes._make(np.concatenate(pair) for pair in zip(slopes, reaches, strict=True))
+        return type(slopes)(*map(np.concatenate, zip(slopes, reaches, strict=True)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -158,7 +158,7 @@ class StorageModel:
         from course_lib.runoff._store_solver import route
 
         k1, k2, p1, p2 = map(float, self._general_form())
-        return np.array(route(rain_mm_h, lengths_h, (k1, k2, p1, p2)))
+        return np.array(route(rain_mm_h, lengths_h, (k1, k2, p1, p2), 0.0))
 
 
 @dataclass(frozen=True)

@@ -78,12 +78,16 @@ def _build(validation: Validation) -> Workbook:
     _add_table(
         book, translate("Separation"), flood.table.join(computed).rename_axis("time").reset_index()
     )
-    scores = _add_table(book, translate("Scores"), validation.table)
+    scores = _add_table(
+        book, translate("Scores"), validation.table.rename_axis("flood").reset_index()
+    )
     _add_figure(scores, other_floods(validation), f"A{len(validation.table) + 4}")
     _add_table(
         book,
         translate("Hydrographs"),
-        pd.concat(validation.hydrographs).rename_axis("time").reset_index(),
+        pd.concat(dict(enumerate(validation.hydrographs)))
+        .rename_axis(["flood", "time"])
+        .reset_index(),
     )
     return book
 
@@ -107,6 +111,7 @@ def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[
         (translate("Total rain (mm)"), flood.total_rain_mm),
         (translate("Direct runoff (mm)"), flood.direct_runoff_mm),
         (translate("Runoff ratio f"), flood.runoff_ratio),
+        (translate("Observed peak (m³/s)"), fitted.peak_m3s),
         (translate("Model"), type(validation.model).__name__),
         *asdict(validation.model).items(),
         (translate("Units of the constants"), translate("s in mm, q in mm/h, t in h")),

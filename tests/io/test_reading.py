@@ -174,12 +174,28 @@ def test_files_that_do_not_go_together(tmp_path):
     with pytest.raises(InputError, match="several stations: 例橋, 例町"):
         read_record(files(here, there))
     assert read_record(files(here, there), station="例町").rain_mm.min() == 1
-    with pytest.raises(InputError, match=r"unlike steps.*change_step"):
+    with pytest.raises(InputError, match=r"unlike steps.*dt_h=1"):
         read_record(files(there, daily))
     with pytest.raises(InputError, match="cannot be opened"):
         read_record(tmp_path / "absent.csv")
     with pytest.raises(InputError, match="No file"):
         read_record([])
+
+
+def test_dt_h_puts_ten_minute_rain_beside_hourly_discharge():
+    fine = layouts.random_record(0, "10min").fillna(1)
+    flow = fine[["discharge_m3s"]].iloc[5::6]
+    files = [
+        "\n".join(lines).encode() for lines in (layouts.mlit_month(flow), layouts.mlit_period(fine))
+    ]
+    found = read_record(files, dt_h=1)
+    np.testing.assert_allclose(found.rain_mm, fine.rain_mm.to_numpy().reshape(-1, 6).sum(axis=1))
+    np.testing.assert_allclose(found.discharge_m3s, flow.discharge_m3s)
+
+
+def test_one_flag_column_for_two_quantities_is_reported():
+    with pytest.warns(CourseWarning, match="rain_mm has no flag column"):
+        read(hourly(["0,0,$", "1,5,"], "time,rain,Q,flag"))
 
 
 def test_flags_and_a_break_in_the_record_are_reported():

@@ -14,6 +14,13 @@ _LESSONS = {
     "2": "_storage_loops",
     "3": "_storage_models",
     "4": "_your_own_flood",
+    "5": "_kinematic_wave",
+    "6": "_lumping_a_basin",
+    "7": "_when_lumping_fails",
+    "8": "_time_step",
+    "9": "_rainfall_frequency",
+    "10": "_random_cascades",
+    "11": "_design_flood",
 }
 
 

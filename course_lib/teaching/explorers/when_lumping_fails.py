@@ -48,7 +48,7 @@ def patchy_rain(basin: Basin) -> Explorer:
     def update(mean_mm_h: float, variation: float, correlation_m: float, block_cells: int) -> str:
         field_mm_h = grid.field(mean_mm_h, variation, correlation_m, seed=0)
         averaged_mm_h = block_average(field_mm_h, block_cells, grid.weights)
-        basin_mm_h = np.average(field_mm_h, weights=grid.weights)
+        basin_mm_h = float(field_mm_h[grid.places].mean())
         shares = [
             grid.runoff_mm_h(basin, each) / basin_mm_h for each in (field_mm_h, averaged_mm_h)
         ]

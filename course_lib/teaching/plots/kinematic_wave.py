@@ -42,7 +42,11 @@ def flow_law(soil: Soil, angle_rad: float) -> Figure:
         (0.3, 0.3, translate("Rock, at the angle θ")),
     ]:
         slope_axes.text(x_place, y_place, text)
-    slope_axes.set(xlim=(0, 11.5), title=translate("Water fills the soil, then flows over it"))
+    slope_axes.set(
+        xlim=(0, 11.5),
+        ylim=(-0.3, 5.6),
+        title=translate("Water fills the soil, then flows over it"),
+    )
     slope_axes.axis("off")
 
     full_m = soil.porosity * soil.depth_m

@@ -1,4 +1,4 @@
-"""Figures of lesson 07."""
+"""Figures of lesson 07, and its table of conclusions."""
 
 from collections.abc import Mapping
 
@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from course_lib._display import Table
 from course_lib.language import translate
 from course_lib.lumping_experiments import _RainGrid
 from course_lib.runoff.basin import Basin
 from course_lib.teaching import _style as style
 from course_lib.teaching import _waves as waves
 
-__all__ = ["averaging_errors", "basins", "field_checks", "lumping_errors"]
+__all__ = ["averaging_errors", "basins", "conclusions", "field_checks", "lumping_errors"]
 
 
 def basins(named: Mapping[str, Basin]) -> Figure:
@@ -81,7 +82,7 @@ def field_checks(basin: Basin, mean_mm_h: float, variation: float, correlation_m
 
 def _draw_field(axes: Axes, grid: _RainGrid, field_mm_h: np.ndarray, highest: float) -> AxesImage:
     image = axes.imshow(field_mm_h, cmap="Blues", vmin=0, vmax=highest, interpolation="nearest")
-    axes.contour(grid.weights, [grid.weights.max() / 2], colors=style.RED, linewidths=1.2)
+    axes.contour(grid.weights > 0, [0.5], colors=style.RED, linewidths=1.2)
     axes.set(xticks=[], yticks=[])
     waves.add_scale(axes, 250)
     return image
@@ -155,3 +156,87 @@ def lumping_errors(errors: pd.DataFrame) -> Figure:
     time_axes.set(xlabel=translate("Correlation time γ (h)"), title=translate("Synthetic series"))
     style.legend_below(figure)
     return figure
+
+
+def conclusions(averaging: pd.DataFrame, lumping: pd.DataFrame) -> Table:
+    """The source's six conclusions, each as a ratio of errors, with its median and its spread.
+
+    A conclusion holds if the middle 80% of the ratios agree with it, and mostly holds if their
+    median does. "About 1" is from 0.75 to 1.33.
+    """
+    space = (
+        averaging[averaging.level > 1]
+        .set_index(["mean_mm_h", "variation", "correlation_m", "field", "level"])
+        .runoff_error
+    )
+    series = lumping[np.isfinite(lumping.correlation_h)]
+    time = series.groupby(["basin", "mean_mm_h", "correlation_h"]).error.mean()
+    size = series.assign(large=series.area_km2 > series.area_km2.median())
+    by_size = size.groupby(["large", "mean_mm_h", "correlation_h"]).error.mean()
+
+    def ratio(errors: pd.Series, name: str, top: float, bottom: float) -> pd.Series:
+        return errors.xs(top, level=name) / errors.xs(bottom, level=name)
+
+    wide = space.xs(1500, level="correlation_m").unstack("level")
+    slower = ratio(time, "correlation_h", 4, 1)
+    light = slower.index.get_level_values("mean_mm_h") == 5
+    near_one, above, below = (0.75, 4 / 3, "≈ 1"), (1, np.inf, "> 1"), (-np.inf, 1, "< 1")
+    claims = [
+        (
+            translate("1. The difference in runoff is proportional to μ"),
+            "μ: 10 ÷ 5",
+            ratio(space, "mean_mm_h", 10, 5),
+            near_one,
+        ),
+        (
+            translate("2. A larger δ gives a larger error"),
+            "δ: 1 ÷ 0.5",
+            ratio(space, "variation", 1, 0.5),
+            above,
+        ),
+        (
+            translate("3. The error leaps once blocks exceed α = 1500 m"),
+            translate("growth after ÷ before"),
+            (wide[4] - wide[3]) / (wide[3] - wide[2]),
+            above,
+        ),
+        (
+            translate("4. The basin's size does not matter"),
+            translate("large ÷ small"),
+            by_size.loc[True] / by_size.loc[False],
+            near_one,
+        ),
+        (
+            translate("5. Heavier rain gives a smaller error"),
+            "μ: 20 ÷ 5",
+            ratio(time, "mean_mm_h", 20, 5),
+            below,
+        ),
+        (
+            translate("6a. A longer γ gives a smaller error (μ = 10, 20)"),
+            "γ: 4 h ÷ 1 h",
+            slower[~light],
+            below,
+        ),
+        (
+            translate("6b. In light rain it gives a larger one (μ = 5)"),
+            "γ: 4 h ÷ 1 h",
+            slower[light],
+            above,
+        ),
+    ]
+    rows = []
+    for claim, measure, ratios, (least, most, expected) in claims:
+        low, median, high = ratios.quantile([0.1, 0.5, 0.9])
+        verdict = translate("mostly") if least < median < most else translate("no")
+        if least < low and high < most:
+            verdict = translate("yes")
+        rows.append((claim, measure, expected, f"{median:.2f} ({low:.2f} … {high:.2f})", verdict))
+    heading = (
+        translate("The source concludes"),
+        translate("Ratio of errors"),
+        translate("Expected"),
+        translate("Median (10–90%)"),
+        translate("Holds here?"),
+    )
+    return Table(heading, rows)

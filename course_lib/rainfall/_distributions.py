@@ -1,0 +1,146 @@
+"""The five distributions of Japanese practice: how each is fitted, and its SciPy form."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from course_lib._checks import Array
+from course_lib._errors import InputError
+from course_lib.language import translate
+
+
+class Family(NamedTuple):
+    fit: Callable[[Array], dict[str, float]]
+    frozen: Callable[..., Any]  # From the parameters to something with `isf` and `sf`.
+    variate: Callable[..., Array]  # What the SLSC's standard variate is linear in.
+
+
+def _fit_ln3(values: Array) -> dict[str, float]:
+    """The quantile method: the bound a makes ln(x − a) symmetric at the two extremes."""
+    low, median, high = values.min(), np.median(values), values.max()
+    if low + high - 2 * median <= 1e-6 * (high - low) or median == low:
+        raise InputError(
+            translate(
+                "The lognormal needs a sample that is skewed upward, with its median above its "
+                'smallest value. This one has {low:g}, {median:g} and {high:g}. Try "gev".',
+                low=low,
+                median=median,
+                high=high,
+            )
+        )
+    a = (low * high - median**2) / (low + high - 2 * median)
+    logs = np.log(values - a)
+    return {"a": a, "mu": logs.mean(), "sigma": logs.std(ddof=1)}
+
+
+def _fit_gumbel(values: Array) -> dict[str, float]:
+    mean, spread = stats.lmoment(values, [1, 2])
+    scale = spread / math.log(2)
+    return {"location": mean - np.euler_gamma * scale, "scale": scale}
+
+
+def _fit_gev(values: Array) -> dict[str, float]:
+    """By L-moments. xi > 0 is a heavy upper tail; SciPy's c and Hosking's k are −xi."""
+    mean, spread, skew = stats.lmoment(values, [1, 2, 3])
+
+    def skew_of(xi: float) -> float:
+        return (
+            2
+            * math.log(3)
+            * special.exprel(xi * math.log(3))
+            / (math.log(2) * special.exprel(xi * math.log(2)))
+            - 3
+        )
+
+    if not skew_of(-10) < skew < skew_of(0.999):
+        raise InputError(
+            translate(
+                "All values but one are nearly equal, so a GEV cannot be fitted. Check the sample."
+            )
+        )
+    xi = optimize.brentq(lambda xi: skew_of(xi) - skew, -10, 0.999)
+    if abs(xi) < 1e-7:
+        return _fit_gumbel(values) | {"xi": 0.0}
+    scale = spread * xi / ((2**xi - 1) * math.gamma(1 - xi))
+    return {"location": mean - scale * (math.gamma(1 - xi) - 1) / xi, "scale": scale, "xi": xi}
+
+
+def _fit_lp3(values: Array) -> dict[str, float]:
+    """By the moments of ln x, with the skew corrected for bias."""
+    if values.min() == 0:
+        raise InputError(
+            translate('The sample has a 0, which has no logarithm. Check that year, or try "gev".')
+        )
+    logs = np.log(values)
+    return {
+        "mean": logs.mean(),
+        "deviation": logs.std(ddof=1),
+        "skew": stats.skew(logs, bias=False),
+    }
+
+
+class _LogPearson:
+    def __init__(self, mean: float, deviation: float, skew: float) -> None:
+        self._logs = stats.pearson3(skew, mean, deviation)
+
+    def isf(self, chance: Array) -> Array:
+        return np.exp(self._logs.isf(chance))
+
+    def sf(self, value: Array) -> Array:
+        return self._logs.sf(np.log(np.maximum(value, 1e-300)))
+
+
+def _fit_sqrt_et(values: Array) -> dict[str, float]:
+    """By maximum likelihood. For each b the best a has a closed form, so only b is searched."""
+    roots = np.sqrt(values)
+
+    def log_a(root_b: float) -> float:
+        return math.log(len(values)) - special.logsumexp(np.log1p(root_b * roots) - root_b * roots)
+
+    def cost(log_root_b: float) -> float:
+        root_b = math.exp(log_root_b)
+        return root_b * roots.mean() - log_a(root_b) - 2 * log_root_b
+
+    middle = -math.log(roots.std())
+    root_b = math.exp(
+        optimize.minimize_scalar(cost, bounds=(middle - 5, middle + 5), options={"xatol": 1e-9}).x
+    )
+    if log_a(root_b) > 600:
+        raise InputError(translate('The values vary too little for SQRT-ET. Try "gumbel".'))
+    return {"a": math.exp(log_a(root_b)), "b": root_b**2}
+
+
+class _SqrtEt:
+    """F(x) = exp(−a (1 + √(b x)) exp(−√(b x))). SciPy does not have it."""
+
+    def __init__(self, a: float, b: float) -> None:
+        self._a, self._b = a, b
+
+    # (1 + t) exp(−t) is the upper tail of a gamma distribution with shape 2.
+    def isf(self, chance: Array) -> Array:
+        return special.gammainccinv(2, np.minimum(-np.log1p(-chance) / self._a, 1)) ** 2 / self._b
+
+    def sf(self, value: Array) -> Array:
+        return -np.expm1(-self._a * special.gammaincc(2, np.sqrt(self._b * value)))
+
+
+def _itself(values: Array, **_: float) -> Array:
+    return values
+
+
+FAMILIES = {
+    "ln3": Family(
+        _fit_ln3,
+        lambda a, mu, sigma: stats.lognorm(sigma, a, math.exp(mu)),
+        lambda values, a, **_: np.log(values - a),
+    ),
+    "gumbel": Family(_fit_gumbel, lambda location, scale: stats.gumbel_r(location, scale), _itself),
+    "gev": Family(
+        _fit_gev, lambda location, scale, xi: stats.genextreme(-xi, location, scale), _itself
+    ),
+    "sqrt_et": Family(_fit_sqrt_et, _SqrtEt, _itself),
+    "lp3": Family(_fit_lp3, _LogPearson, lambda values, **_: np.log(values)),
+}
