@@ -57,10 +57,12 @@ if __name__ == "__main__":
     tight = np.array([tight_peak(storm_mm) for storm_mm in storms_mm])
     peer_us = 1e6 * peer_s / PEERS
     print(
-        f"SuperflexPy: {peer_us:.0f} µs a storm, worst peak {np.abs(peer_peaks / tight - 1).max():.3%} off"
+        f"SuperflexPy: {peer_us:.0f} µs a storm, worst peak "
+        f"{np.abs(peer_peaks / tight - 1).max():.3%} off"
     )
     print(
-        f"One store: {one_s:.2f} µs a storm, worst peak {np.abs(peaks[:PEERS] / tight - 1).max():.3%} off"
+        f"One store: {one_s:.2f} µs a storm, worst peak "
+        f"{np.abs(peaks[:PEERS] / tight - 1).max():.3%} off"
     )
     print(f"Ratio {peer_us / one_s:.0f}, or {peer_us / alone_s:.0f} on one thread")
     print(f"Two stores: {two_s:.2f} µs a storm, {two_s / one_s:.2f} times one store")
@@ -74,5 +76,6 @@ if __name__ == "__main__":
         rounds=3,
     )
     print(
-        f"Five levels: ours {1000 * ours_s:.2f} µs a day, melodist {1000 * melodist_s:.0f} µs, ratio {melodist_s / ours_s:.0f}"
+        f"Five levels: ours {1000 * ours_s:.2f} µs a day, melodist {1000 * melodist_s:.0f} µs, "
+        f"ratio {melodist_s / ours_s:.0f}"
     )

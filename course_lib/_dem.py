@@ -50,7 +50,9 @@ class Dem(ShownAsTable):
         object.__setattr__(self, "elevation_m", elevation_m)
 
     def cell_at(self, x: float, y: float) -> tuple[int, int]:
-        """The (row, column) at a point in the file's coordinates: east first, or longitude first."""
+        """The (row, column) at a point in the file's coordinates: east first, or
+        longitude first.
+        """
         if self.bounds is None:
             raise InputError(translate("This DEM has no coordinates. Give a row and a column."))
         west, south, east, north = self.bounds

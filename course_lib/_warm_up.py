@@ -1,11 +1,11 @@
 """Compile the kernels and find the fonts during set-up, so that no lesson waits for them."""
 
 from course_lib.datasets import JACKSBORO_SMALL_OUTLETS, jacksboro_dem
+from course_lib.design_flood import peak_discharges, route_peaks
+from course_lib.rainfall.cascade import Cascade
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Soil
 from course_lib.runoff.storage import Kimura, Linear
-from course_lib.design_flood import peak_discharges, route_peaks
-from course_lib.rainfall.cascade import Cascade
 from course_lib.runoff.terrain import delineate
 from course_lib.teaching.plots.start_here import course_map
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from course_lib._dem import Dem, metres_per_degree
 from course_lib._errors import InputError
@@ -15,12 +16,14 @@ __all__ = [
     "MUKAWA_END",
     "MUKAWA_START",
     "SYNTHETIC_AREA_KM2",
-    "jacksboro_dem",
-    "schwingbach_rain",
     "england_annual_maxima",
+    "jacksboro_dem",
     "mukawa_1992",
     "mukawa_1992_table",
+    "schwingbach_rain",
+    "synthetic_flood_totals",
     "synthetic_season",
+    "synthetic_storm_mm",
 ]
 
 MUKAWA_AREA_KM2 = 949.5
@@ -137,16 +140,41 @@ def schwingbach_rain() -> pd.DataFrame:
     wet = pd.read_csv(
         shipped_folder("data") / "schwingbach_wet_hours.csv", index_col=0, parse_dates=True
     )
-    times = pd.date_range("2014-01-01 00:00", "2016-12-31 23:00", freq="h", name="time")
+    times = pd.date_range("2014-01-01 01:00", "2017-01-01 00:00", freq="h", name="time")
     record = wet.reindex(times, fill_value=0.0)
-    record.loc["2014-07-24", "rain_mm"] = np.nan
+    record.loc["2014-07-24 01:00":"2014-07-25 00:00", "rain_mm"] = np.nan
     return record
 
 
 def england_annual_maxima() -> pd.Series:
-    """The largest daily rain (mm) of each year from 1914 to 1961, at a gauge in south-west England."""
+    """The largest daily rain (mm) of each year from 1914 to 1961, at a gauge in
+    south-west England.
+    """
     return pd.read_csv(shipped_folder("data") / "england_annual_maxima.csv", index_col=0).rain_mm
 
 
 def _read_table(number: str) -> pd.DataFrame:
     return pd.read_csv(shipped_folder("data") / f"mukawa_1992_table_{number.replace('.', '_')}.csv")
+
+
+def synthetic_storm_mm(xy: ArrayLike) -> np.ndarray:
+    """A synthetic storm's total at points (m) on the Jacksboro DEM, from its south-west corner.
+
+    The rain grows towards the west, and has one heavy cell over the upper basin.
+    """
+    east_km, north_km = np.transpose(xy) / 1000
+    cell_mm = 130 * np.exp(-((east_km - 12) ** 2 + (north_km - 25) ** 2) / 6**2)
+    return 60 + 110 * np.exp(-east_km / 18) + cell_mm
+
+
+def synthetic_flood_totals(count: int = 11, seed: int = 0) -> pd.DataFrame:
+    """Synthetic `rain_mm`, `hours` and `loss_mm`, scattered about the Chikugo loss law."""
+    from course_lib.rainfall.losses import CHIKUGO
+
+    random = np.random.default_rng(seed)
+    rain_mm = np.exp(random.uniform(np.log(60), np.log(500), count))
+    hours = 30 * (rain_mm / 170) ** 0.7 * random.lognormal(0, 0.33, count)
+    loss_mm = CHIKUGO.cumulative_mm(rain_mm, hours) * random.normal(1, CHIKUGO.sigma0, count)
+    totals = pd.DataFrame({"rain_mm": rain_mm, "hours": hours, "loss_mm": loss_mm}).round()
+    totals.attrs["synthetic"] = True
+    return totals.rename_axis("flood")

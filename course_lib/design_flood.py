@@ -120,7 +120,7 @@ def route_peaks(
     if np.ndim(storms_mm) > 2:
         raise InputError(translate("Give storms_mm as a table with one storm a row."))
     rows_mm = depths_mm.reshape(np.atleast_2d(storms_mm).shape)
-    count, steps = rows_mm.shape
+    count, steps = len(rows_mm), len(rows_mm[0])
     dt_h = check_positive("dt_h", dt_h)
     return _in_blocks(
         lambda first, stop: rows_mm[first:stop].copy(),
@@ -176,7 +176,7 @@ def flood_quantile(peaks_m3s: ArrayLike, return_period: ArrayLike) -> Array:
                 count=len(peaks_m3s),
             )
         )
-    return np.quantile(peaks_m3s, (rank - 1) / max(len(peaks_m3s) - 1, 1))
+    return np.quantile(peaks_m3s, (rank - 1) / max(len(peaks_m3s) - 1, 1)).astype(float)
 
 
 def cover_ratios(

@@ -69,7 +69,8 @@ def _unpack(files: list[File]) -> Iterator[File]:
                 if total > MOST_UNPACKED_BYTES:
                     raise InputError(
                         translate(
-                            "The files unpack to more than {limit:g} MB. Give only the tiles of your basin.",
+                            "The files unpack to more than {limit:g} MB. Give only the tiles of "
+                            "your basin.",
                             limit=MOST_UNPACKED_BYTES / 1e6,
                         )
                     )

@@ -1,4 +1,6 @@
-"""Estimate a cascade's parameters from a record, by running it backwards (Yamamoto eqs. 9 to 11)."""
+"""Estimate a cascade's parameters from a record, by running it backwards (Yamamoto eqs. 9
+to 11).
+"""
 
 import numpy as np
 import pandas as pd

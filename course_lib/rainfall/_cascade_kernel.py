@@ -9,7 +9,8 @@ from scipy.special import betaincinv
 from course_lib._checks import Array
 
 # The inverse of the beta distribution is slow, so it is tabulated. It is symmetric, so the lower
-# half is enough. It is steep near 0, so the first cell has a table of its own, and so has that one's.
+# half is enough. It is steep near 0, so the first cell has a table of its own, and so has that
+# one's.
 CELLS, ZOOMS = 1024, 3
 LANES = 72  # Storms are made side by side, so that the processor can work on several at once.
 
@@ -36,7 +37,8 @@ def draw_shares(
     """For each lane, the smaller of the two shares, and which half gets it."""
     scale, rare = CELLS / (0.5 - p) if p < 0.5 else 0.0, False
     for lane in range(LANES):
-        # One bit gives the side. The others give a uniform number up to 0.5; below p, the share is 0.
+        # One bit gives the side. The others give a uniform number up to 0.5; below p, the share
+        # is 0.
         bits = scrambled(counter + uint64(lane))
         sides[lane] = bits & uint64(1)
         shares[lane] = position = max(np.int64(bits >> uint64(11)) * 2.0**-54 - p, 0.0) * scale

@@ -86,7 +86,8 @@ class Cascade:
         if len(totals_mm) * 2**self.levels > _MOST_VALUES:
             raise InputError(
                 translate(
-                    "So many storms would not fit in memory. peak_discharges keeps only their peaks."
+                    "So many storms would not fit in memory. peak_discharges keeps only their "
+                    "peaks."
                 )
             )
         storms_mm = np.empty((len(totals_mm), 2**self.levels))

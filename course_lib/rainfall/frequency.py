@@ -76,7 +76,8 @@ def _exceedance(return_period: ArrayLike) -> Array:
     if years.min() <= 1:
         raise InputError(
             translate(
-                "The return period is {years:g}. Give more than 1 year, such as 100 for a 1% chance.",
+                "The return period is {years:g}. Give more than 1 year, such as 100 for a 1% "
+                "chance.",
                 years=years.min(),
             )
         )
@@ -206,7 +207,8 @@ def fit(values: ArrayLike, distribution: str = "ln3") -> Distribution:
     """Fit annual maxima.
 
     "ln3" is the three-parameter lognormal, by the quantile method; "gumbel" and "gev" are by
-    L-moments; "sqrt_et" is by maximum likelihood; "lp3", log-Pearson III, is by the moments of ln x.
+    L-moments; "sqrt_et" is by maximum likelihood; "lp3", log-Pearson III, is by the moments of
+    ln x.
     """
     name = str(distribution).lower().replace("-", "_")
     if name not in FAMILIES:

@@ -13,7 +13,8 @@ __all__ = ["relative_spectrum", "step_average"]
 
 
 def step_average(rain_mm: ArrayLike, dt: float, coarse_dt: float) -> Array:
-    """The rain as a gauge with the step `coarse_dt` would give it, on the original steps (Kishi eq. 1).
+    """The rain as a gauge with the step `coarse_dt` would give it, on the original steps (Kishi
+    eq. 1).
 
     The two steps may be in any one unit, and need not divide each other. A last, shorter step
     keeps its own rain, so the total never changes.
@@ -49,7 +50,8 @@ def relative_spectrum(rain_mm: ArrayLike, dt_h: float, window_h: float = 96) -> 
     if not 8 <= window <= len(rain_mm) or np.ptp(rain_mm) == 0:
         raise InputError(
             translate(
-                "A spectrum needs rain that varies, and a window_h from 8 steps to the record's length."
+                "A spectrum needs rain that varies, and a window_h from 8 steps to the record's "
+                "length."
             )
         )
     frequency, power = welch(rain_mm - rain_mm.mean(), 1 / dt_h, nperseg=window, detrend=False)

@@ -99,7 +99,8 @@ def coloured_noise_rain(
     correlation_h: float,
     seed: int,
 ) -> Array:
-    """The depth (mm) in each step, for an intensity of `mean_mm_h` plus coloured noise (eqs. 24, 25).
+    """The depth (mm) in each step, for an intensity of `mean_mm_h` plus coloured noise (eqs.
+    24, 25).
 
     The noise has the standard deviation `deviation_mm_h`, and its correlation falls to 1/e in
     `correlation_h`. As in the source, an intensity below zero becomes zero, which raises the mean.

@@ -1,4 +1,6 @@
-"""The gain of one kinematic wave element, for the phase ω = 2π × frequency × longest travel time."""
+"""The gain of one kinematic wave element, for the phase ω = 2π × frequency × longest
+travel time.
+"""
 
 import math
 from functools import lru_cache
@@ -28,7 +30,7 @@ def limit_gain(phase: Array, p: float) -> Array:
     # Quick waves cancel everywhere but at the two ends, and integrating by parts gives a series.
     fast, power = phase > _LARGEST_BY_QUADRATURE, 1 / p
     z = 1j * phase[fast]
-    term, from_the_foot = 1 / z, 0
+    term, from_the_foot = 1 / z, 0 * z
     for order in range(1, 15):
         from_the_foot, term = from_the_foot + term, term * (order - power) / z
     gain[fast] = power * np.abs(np.exp(z) * from_the_foot + math.gamma(power) * (-z) ** -power)

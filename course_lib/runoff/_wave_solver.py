@@ -52,7 +52,8 @@ def limited(behind: float, ahead: float) -> float:
 def route(
     rain: Array, dt: float, parts: int, network: Network, keep_profile: bool
 ) -> tuple[Array, Array]:
-    """Route rain (a rate, one value a step) from a dry start. Units trade water `parts` times a step.
+    """Route rain (a rate, one value a step) from a dry start. Units trade water `parts` times a
+    step.
 
     Returns four rows: the outflow at each step's end, the storage then, the volume that left
     in the step, and the area with surface flow. Then, if kept, every cell's depth at each step.

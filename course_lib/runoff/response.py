@@ -79,7 +79,8 @@ def total_gain(
 def optimal_step(
     p_slope: float, p_channel: float, beta: float, length_ratio: float, gain: float = 0.05
 ) -> float:
-    """ΔT = 1 / (2 F), where F is the lowest frequency at which the total gain falls to `gain` (eq. 15).
+    """ΔT = 1 / (2 F), where F is the lowest frequency at which the total gain falls to `gain`
+    (eq. 15).
 
     >>> round(optimal_step(0.6, 0.75, beta=0, length_ratio=1), 4)
     0.0996
@@ -122,7 +123,9 @@ def optimal_step(
 def _wave(
     inflow: Array, dt: float, length: float, coefficient: float, p: float, cells: int
 ) -> Array:
-    """One element with depth = coefficient × flow^p: rows of its outflow, at step ends and in steps."""
+    """One element with depth = coefficient × flow^p: rows of its outflow, at step ends and in
+    steps.
+    """
     from course_lib.runoff._wave_solver import Network, route
 
     one = np.ones(1)

@@ -231,7 +231,8 @@ def delineate(
     if level := np.count_nonzero(gradient < _LEAST_SLOPE_GRADIENT):
         doubts.append(
             translate(
-                "{count} cell(s) are level or lie in filled depressions. They get a gradient of {least:g}.",
+                "{count} cell(s) are level or lie in filled depressions. They get a gradient of "
+                "{least:g}.",
                 count=level,
                 least=_LEAST_SLOPE_GRADIENT,
             )
@@ -293,7 +294,8 @@ def _cut_into_sub_basins(
         if candidates.size == 0:
             raise InputError(
                 translate(
-                    "There are too few channel cells for {count} sub-basins. Ask for fewer, or lower channel_km2.",
+                    "There are too few channel cells for {count} sub-basins. Ask for fewer, or "
+                    "lower channel_km2.",
                     count=count,
                 )
             )

@@ -121,11 +121,12 @@ def test_the_table_is_accurate_between_its_rows():
 def test_the_lumped_run_matches_scipy():
     lumped, storage, expected = slope("a").lump(), [0.0], []
     rain_mm = np.array([1, 20, 0, 0, 5, 0.0])
+
+    def rate(_, storage_m3, inflow_m3s):
+        return inflow_m3s - (np.maximum(storage_m3, 0) / lumped.tail_k) ** 1.667
+
     for depth_mm in rain_mm:
-        storage = solve_ivp(
-            lambda _, s, inflow=depth_mm / 600: inflow - (np.maximum(s, 0) / lumped.tail_k) ** 1.667,
-            (0, 600), storage, rtol=1e-9,
-        ).y[:, -1]  # fmt: skip
+        storage = solve_ivp(rate, (0, 600), storage, args=(depth_mm / 600,), rtol=1e-9).y[:, -1]
         expected.append(storage[0])
     np.testing.assert_allclose(lumped.simulate(rain_mm, 1 / 6).storage_m3, expected, rtol=2e-3)
 
@@ -149,7 +150,7 @@ def test_any_slope_balances_and_stays_in_bounds(seed):
     for model in (random_slope, random_slope.lump()):
         run = model.simulate(rain_mm_h * dt_h, dt_h)
         assert abs(run.balance_error_mm) < 1e-9 * rain_mm_h.sum() * dt_h
-        assert run.storage_mm.min() >= 0 and 0 <= run.runoff_mm_h.min()
+        assert run.storage_mm.min() >= 0 and run.runoff_mm_h.min() >= 0
         assert run.runoff_mm_h.max() <= 1.02 * rain_mm_h.max()
 
 

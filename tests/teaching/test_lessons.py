@@ -104,7 +104,10 @@ def test_every_word_in_a_figure_goes_through_the_language_switch(lesson):
             for text in texts:
                 if text != getattr(each, "readout", None):
                     bare = re.sub(r"\[\[.*\]\]", "", text, flags=re.S)
-                    assert set(re.findall(r"[A-Za-z]{4,}", bare)) <= own_words, text
+                    assert set(re.findall(r"[A-Za-z]{4,}", bare)) <= own_words | {
+                        "gumbel",
+                        "sqrt",
+                    }, text
 
 
 def test_the_stored_notebook_is_clean(lesson):

@@ -21,6 +21,8 @@ _LESSONS = {
     "9": "_rainfall_frequency",
     "10": "_random_cascades",
     "11": "_design_flood",
+    "12": "_areal_rainfall",
+    "13": "_rainfall_losses",
 }
 
 

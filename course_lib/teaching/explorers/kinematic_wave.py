@@ -56,7 +56,8 @@ def water_profile(slopes: dict[str, Slope], rain_mm: ArrayLike, dt_h: float) -> 
         hydrograph.set_data(minutes / 60, run.runoff_mm_h)
         now.set_data([minutes[step] / 60], [run.runoff_mm_h[step]])
         return translate(
-            "Depth at the foot {depth:.1f} mm     Runoff {runoff:.1f} mm/h     Saturated fraction {wet:.2f}",
+            "Depth at the foot {depth:.1f} mm     Runoff {runoff:.1f} mm/h     Saturated "
+            "fraction {wet:.2f}",
             depth=1000 * depth_m[-1],
             runoff=run.runoff_mm_h[step],
             wet=run.saturated_fraction[step],
@@ -79,7 +80,9 @@ def water_profile(slopes: dict[str, Slope], rain_mm: ArrayLike, dt_h: float) -> 
 
 
 def slope_and_soil(slope: Slope) -> Explorer:
-    """Both models under 10 hours of rain and 10 without, with sliders for the slope and its soil."""
+    """Both models under 10 hours of rain and 10 without, with sliders for the slope and
+    its soil.
+    """
     soil, dt_h = slope.soil, 1 / 12
     assert isinstance(soil, Soil)
     hours = dt_h * np.arange(241)
@@ -114,7 +117,8 @@ def slope_and_soil(slope: Slope) -> Explorer:
             flow_line.set_data(hours, share)
             loop_line.set_data(share, waves.from_zero(run.storage_m3) / steady_m3)
         return translate(
-            "Steady storage {storage:.1f} mm     Saturated fraction {wet:.2f}     Lumping error {error:.3f}",
+            "Steady storage {storage:.1f} mm     Saturated fraction {wet:.2f}     Lumping error "
+            "{error:.3f}",
             storage=1000 * steady_m3 / slope.area_m2,
             wet=runs[0].saturated_fraction.max(),
             error=relative_rmse(runs[0].runoff_mm_h, runs[1].runoff_mm_h, rain_mm_h),

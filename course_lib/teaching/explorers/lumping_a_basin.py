@@ -84,7 +84,8 @@ def soil_and_storm(basin: Basin, rain_mm: ArrayLike, dt_h: float) -> Explorer:
         curve.set_data(lumped.table.rain_mm_h, 1000 * lumped.table.storage_m3 / lumped.area_m2)
         near_peak = lumped.storage_m3(run.discharge_m3s.max() * np.array([1, 1.01]))
         return translate(
-            "Peak runoff {peak:.1f} mm/h     Saturated fraction {wet:.2f}     p at the peak {p:.2f}",
+            "Peak runoff {peak:.1f} mm/h     Saturated fraction {wet:.2f}     p at the peak "
+            "{p:.2f}",
             peak=run.runoff_mm_h.max(),
             wet=run.saturated_fraction.max(),
             p=np.log(near_peak[1] / near_peak[0]) / np.log(1.01),

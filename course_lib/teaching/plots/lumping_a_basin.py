@@ -35,7 +35,9 @@ def terrain(dem: Dem) -> Figure:
 
 
 def steepest_descent() -> Figure:
-    """A sketch: a small synthetic DEM, its flow directions, and the cells that drain through each."""
+    """A sketch: a small synthetic DEM, its flow directions, and the cells that drain
+    through each.
+    """
     from course_lib.runoff._drainage import drainage_of
 
     rows, columns = np.indices((4, 5))

@@ -1,0 +1,74 @@
+"""The explorer of lesson 09."""
+
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from course_lib._errors import InputError
+from course_lib.language import translate
+from course_lib.rainfall.frequency import DISTRIBUTIONS, Distribution, fit
+from course_lib.teaching import _paper as paper
+from course_lib.teaching import _style as style
+from course_lib.teaching._explorer import Explorer, choice_slider, dropdown
+
+__all__ = ["record_length"]
+
+_RECORDS = 40
+
+
+def record_length(truth: Distribution) -> Explorer:
+    """Forty synthetic records drawn from `truth`, and the curve that each would have given."""
+    records_mm = np.maximum(truth.sample(_RECORDS * 500, seed=0), 0).reshape(_RECORDS, 500)
+    years = np.append(paper.YEARS[::3], [1000, 100])
+    figure = style.new_figure(4.4)
+    axes = figure.subplots()
+    fits = LineCollection(
+        [], colors=style.SKY, linewidths=0.8, label=translate("Fits to 40 synthetic records")
+    )
+    axes.add_collection(fits)
+    (true,) = axes.plot(
+        truth.quantile(years[:-1]),
+        paper.height_of(years[:-1]),
+        color=style.BLACK,
+        label=translate("The truth"),
+    )
+    (found,) = axes.plot(
+        [], [], "|", color=style.RED, markersize=12, label=translate("Their 100-year rain")
+    )
+    paper.rule_paper(
+        axes,
+        translate("Largest daily rain (mm)"),
+        (float(truth.quantile(2)) / 3, 2 * float(truth.quantile(1000))),
+    )
+    style.legend_below(figure)
+
+    def update(length: int, name: str) -> str:
+        curves = []
+        for record_mm in records_mm[:, :length]:
+            with suppress(InputError):  # Counted in the line of text.
+                curves.append(fit(record_mm, name).quantile(years))
+        fits.set_segments(
+            [np.column_stack([curve[:-1], paper.height_of(years[:-1])]) for curve in curves]
+        )
+        estimates_mm = np.array([curve[-1] for curve in curves])
+        found.set_data(estimates_mm, np.full(len(curves), paper.height_of(100)))
+        low, high = np.percentile(estimates_mm, [5, 95]) if curves else (0, 0)
+        return translate(
+            "True 100-year rain {true:.0f} mm     90% of the fits give {low:.0f} to {high:.0f} "
+            "mm     Failed fits {failed}",
+            true=truth.quantile(100),
+            low=low,
+            high=high,
+            failed=_RECORDS - len(curves),
+        )
+
+    controls = {
+        "length": choice_slider(
+            translate("Years of record"),
+            {str(n): n for n in (10, 15, 20, 30, 50, 80, 130, 200, 500)},
+            30,
+        ),
+        "name": dropdown(translate("Distribution"), {name: name for name in DISTRIBUTIONS}, "ln3"),
+    }
+    return Explorer(figure, controls, update, [fits, true, found])

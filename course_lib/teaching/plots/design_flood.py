@@ -1,0 +1,113 @@
+"""Figures of lesson 11."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from course_lib.design_flood import Study, flood_quantile
+from course_lib.language import translate
+from course_lib.runoff.units import to_discharge_m3s
+from course_lib.teaching import _paper as paper
+from course_lib.teaching import _style as style
+
+__all__ = ["cover_ratio", "flood_paper", "peaks_of_one_rain", "three_storms"]
+
+
+def three_storms(study: Study, total_mm: float) -> Figure:
+    """Three synthetic storms with one total, and their floods."""
+    storms_mm = study.cascade.disaggregate([total_mm] * 3, seed=1)
+    dt_h = 24 / storms_mm.shape[1]
+    figure = style.new_figure(3.8)
+    panels = figure.subplots(2, 3, height_ratios=[1, 2], sharey="row")
+    for storm_mm, (rain_axes, flow_axes) in zip(storms_mm, panels.T, strict=True):
+        rain_mm = np.append(storm_mm, np.zeros(len(storm_mm) // 3))
+        hours = dt_h * np.arange(1, len(rain_mm) + 1)
+        style.hang_rain(rain_axes, flow_axes)
+        style.draw_rain(rain_axes, hours, rain_mm)
+        discharge_m3s = to_discharge_m3s(
+            study.model.simulate(rain_mm, dt_h).runoff_mm_h, study.area_km2
+        )
+        flow_axes.plot(hours, discharge_m3s, color=style.BLACK)
+        flow_axes.set_xlabel(translate("Hours"))
+        rain_axes.set(title=translate("Synthetic, {total:g} mm", total=total_mm), ylabel="")
+    panels[0, 0].set_ylabel(translate("Rain\n(mm/h)"))
+    panels[1, 0].set_ylabel(translate("Discharge Q (m³/s)"))
+    return figure
+
+
+def flood_paper(peaks_m3s: Mapping[str, ArrayLike], observed_m3s: ArrayLike = ()) -> Figure:
+    """Named sets of simulated annual peaks on lognormal paper, with any observed ones."""
+    figure = style.new_figure(4.8)
+    axes = figure.subplots()
+    for number, (name, peaks) in enumerate(peaks_m3s.items()):
+        years = paper.YEARS[(np.size(peaks) > paper.YEARS) & (1 + 1 / np.size(peaks) < paper.YEARS)]
+        axes.plot(
+            flood_quantile(peaks, years),
+            paper.height_of(years),
+            ("-", "--", "-.")[number % 3],
+            label=name,
+        )
+    if np.size(observed_m3s):
+        axes.plot(
+            *paper.plotted(observed_m3s),
+            "o",
+            color=style.BLACK,
+            markersize=4,
+            label=translate("Observed"),
+        )
+    paper.rule_paper(
+        axes,
+        translate("Annual peak from synthetic storms (m³/s)"),
+        (max(axes.dataLim.x0, 1), 1.2 * axes.dataLim.x1),
+    )
+    style.legend_below(figure, 6)
+    return figure
+
+
+def peaks_of_one_rain(peaks_m3s: ArrayLike, marks: Mapping[str, float]) -> Figure:
+    """The histogram of the peaks that one daily rain can give, with named discharges marked."""
+    figure = style.new_figure(3.4)
+    axes = figure.subplots()
+    counts, edges = np.histogram(
+        peaks_m3s, np.linspace(0, np.percentile(np.asarray(peaks_m3s), 99.5), 70)
+    )
+    axes.stairs(100 * counts / np.size(peaks_m3s), edges, fill=True, color=style.SKY)
+    for number, (name, peak_m3s) in enumerate(marks.items()):
+        axes.axvline(
+            peak_m3s,
+            color=(style.BLACK, style.RED, style.GREEN)[number % 3],
+            linestyle=("-", "--", ":")[number % 3],
+            label=name,
+        )
+    axes.set(
+        xlabel=translate("Peak from synthetic storms (m³/s)"),
+        ylabel=translate("Share of the storms (%)"),
+    )
+    if marks:
+        style.legend_below(figure)
+    return figure
+
+
+def cover_ratio(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """Named results of `cover_ratios`, with bars of one standard deviation."""
+    figure = style.new_figure(3.6)
+    axes = figure.subplots()
+    for number, (name, table) in enumerate(tables.items()):
+        axes.errorbar(
+            table.index,
+            table.cover_ratio,
+            table.deviation,
+            fmt=("o-", "s--")[number % 2],
+            capsize=3,
+            label=name,
+        )
+    axes.axhline(0.6, color=style.GREY, linestyle=":", label=translate("The source: about 0.6"))
+    axes.set(
+        xlabel=translate("Return period (years)"), ylabel=translate("Cover ratio"), ylim=(0.4, 0.85)
+    )
+    style.log_scale(axes, "x")
+    style.legend_below(figure)
+    return figure

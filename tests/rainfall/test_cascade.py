@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from course_lib import InputError
+from course_lib.design_flood import DOKI
+from course_lib.io import read_record
+from course_lib.rainfall.cascade import Cascade, estimate, weight_histogram
+
+
+@pytest.mark.parametrize("alpha", [0.2, 0.5, 1, 2, 10, 50])
+@pytest.mark.parametrize("p", [0, 0.15])
+def test_the_weights_follow_eq_7(p, alpha):
+    halves = Cascade(p, alpha, 1).disaggregate(np.ones(300_000), seed=1)
+    for side in (0, 1):
+        assert np.mean(halves[:, side] == 0) == pytest.approx(p, abs=0.003)
+    weights = halves[(halves > 0).all(axis=1), 0]
+    assert stats.kstest(weights, stats.beta(alpha, alpha).cdf).pvalue > 0.001
+    rare = stats.beta(alpha, alpha).ppf(2e-4)  # Inside the table's first cell.
+    assert stats.binomtest(int(np.sum(weights < rare)), len(weights), 2e-4).pvalue > 0.001
+
+
+def test_the_splits_are_independent():
+    storms = Cascade(0, 1, 2).disaggregate(np.ones(100_000), seed=0)
+    first = storms[:, :2].sum(axis=1)
+    weights = [first, storms[:, 0] / first, storms[:, 2] / (1 - first), np.roll(first, 1)]
+    assert np.abs(np.corrcoef(weights) - np.eye(4)).max() < 0.012
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_storm_keeps_its_total(seed):
+    rng = np.random.default_rng(seed)
+    levels = int(rng.integers(1, 10))
+    cascade = Cascade(rng.choice([0, 0.2, 0.5], levels), 10 ** rng.uniform(-1, 2, levels), levels)
+    totals_mm = np.append(rng.exponential(100, 99), 0)
+    storms_mm = cascade.disaggregate(totals_mm, seed)
+    np.testing.assert_allclose(storms_mm.sum(axis=1), totals_mm, rtol=1e-13)
+    assert storms_mm.min() >= 0 and np.array_equal(
+        storms_mm[:7], cascade.disaggregate(totals_mm[:7], seed)
+    )
+
+
+@pytest.mark.parametrize(
+    ("alpha", "hour", "ten_minutes"), [(DOKI.cascade.alpha, 0.19, 0.056), (1, 0.27, 0.12)]
+)
+def test_the_share_of_the_heaviest_hour_and_ten_minutes(alpha, hour, ten_minutes):
+    storms = Cascade(0, alpha).disaggregate(np.ones(10_000), seed=0)
+    fallen = np.cumsum(np.pad(np.repeat(storms / 3, 3, axis=1), ((0, 0), (1, 0))), axis=1)
+    assert np.median((fallen[:, 16:] - fallen[:, :-16]).max(axis=1)) == pytest.approx(
+        hour, abs=0.015
+    )
+    assert np.median(storms.max(axis=1)) * 10 / 11.25 == pytest.approx(ten_minutes, rel=0.08)
+
+
+def test_wet_days_in_kagawa_have_those_shares(real_data):
+    days = pd.concat(
+        pd.read_csv(real_data / f"jma/{name}_daily.csv") for name in ("tadotsu", "takamatsu")
+    ).query("precip_mm >= 80")
+    assert 0.175 < (days.max_1h_mm / days.precip_mm).median() < 0.205
+    assert 0.045 < (days.max_10min_mm / days.precip_mm).median() < 0.065
+
+
+def test_estimation_recovers_each_levels_parameters_despite_gaps():
+    p, alpha = [0.3, 0.2, 0.1, 0], [0.7, 1.5, 3, 8]
+    rain_mm = Cascade(p, alpha, 4).disaggregate(np.full(20_000, 50), seed=0).ravel()
+    rain_mm[np.random.default_rng(0).random(len(rain_mm)) < 0.02] = np.nan
+    series = pd.Series(rain_mm, pd.date_range("1950-01-01", periods=len(rain_mm), freq="90min"))
+    found = estimate(series, tip_mm=0)
+    assert list(found.index[:4]) == [180, 360, 720, 1440] and len(found) == 12
+    np.testing.assert_allclose(found.p.iloc[3::-1], p, atol=0.01)
+    np.testing.assert_allclose(found.alpha.iloc[3::-1], alpha, rtol=0.07)
+    np.testing.assert_allclose(weight_histogram(series, 0).iloc[0, :12].sum(), 1)
+
+
+def test_takamatsu(real_data):
+    with pytest.warns(match="no rain"):
+        rain_mm = read_record(real_data / "jma/takamatsu_hourly.csv").rain_mm
+    found = estimate(rain_mm).head(5)
+    np.testing.assert_allclose(found.p, [0.25, 0.25, 0.28, 0.33, 0.35], atol=0.005)
+    np.testing.assert_allclose(found.alpha, [2.8, 1.7, 1.1, 0.9, 0.7], atol=0.05)
+    np.testing.assert_allclose(estimate(rain_mm, min_mm_h=2).p.head(3), 0.05, atol=0.01)
+
+
+def test_bad_input_names_the_cause():
+    fine = pd.Series(0.1, pd.date_range("2020-01-01", periods=200, freq="h"))
+    for call, message in [
+        (lambda: Cascade(0.6, 2), "p is 0.6.*to 0.5"),
+        (lambda: Cascade(0, 0), "alpha is 0"),
+        (lambda: Cascade(0, [1, 2]), "2 values for 7 levels"),
+        (lambda: Cascade(0, 2).disaggregate([-1], 0), "negative"),
+        (lambda: estimate(fine), "less than one tip"),
+        (lambda: estimate(fine.head(50), 0), "more than 100"),
+        (lambda: estimate(0 * fine), "some rain"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            call()

@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from course_lib import InputError
+from course_lib.design_flood import DOKI, cover_ratios, flood_quantile, peak_discharges, route_peaks
+from course_lib.rainfall.cascade import Cascade
+from course_lib.runoff.storage import Kimura, Linear, LinearLoop, PowerLaw
+
+
+@pytest.mark.parametrize(
+    ("two_stores", "floods_m3s", "ratios"),
+    [(True, [136, 493, 1610], [0.53, 0.59, 0.69]), (False, [92, 537, 1720], [0.57, 0.57, 0.70])],
+)
+def test_the_doki_reference(two_stores, floods_m3s, ratios):
+    study = replace(DOKI, cascade=Cascade(0, 2), model=replace(DOKI.model, two_stores=two_stores))
+    totals_mm = study.daily_rain.sample(200_000, seed=0, stratified=True)
+    peaks_m3s = peak_discharges(totals_mm, study.cascade, study.model, study.area_km2, seed=0)
+    table = cover_ratios(study, peaks_m3s, [2, 10, 100], seed=1)
+    np.testing.assert_allclose(table.flood_m3s, floods_m3s, rtol=0.02)
+    np.testing.assert_allclose(table.cover_ratio, ratios, atol=0.02)
+    assert table.deviation.between(0.005, 0.03).all()  # Binomial: about 0.015.
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Linear(12),
+        PowerLaw(20.1, 0.35),
+        PowerLaw(200, 0.6),
+        PowerLaw(3, 1.5),
+        Kimura(20.1, 0.35, 0, 0.5, 100),
+        Kimura(20.1, 0.35, 0, 0.3, 60, False),
+        Kimura(20.1, 0.35, 0, 0, 50),
+    ],
+    ids=str,
+)
+def test_the_quick_path_is_within_a_thousandth_of_the_plain_one(model):
+    totals_mm = np.append(0, np.geomspace(0.1, 1500, 60))
+    storms_mm = np.vstack(
+        [Cascade(p, alpha).disaggregate(totals_mm, 0) for p, alpha in [(0, 30), (0, 1), (0.4, 2)]]
+    )
+    plain = [model.simulate(storm_mm, 0.1875).runoff_mm_h.max() for storm_mm in storms_mm]
+    np.testing.assert_allclose(route_peaks(storms_mm, 0.1875, model, 3.6), plain, rtol=1e-3)
+
+
+def test_two_stores_peak_at_the_end_of_a_step_and_the_lag_changes_nothing():
+    storms_mm = DOKI.cascade.disaggregate(np.linspace(50, 500, 60), 0)
+    store = PowerLaw(20.1, 0.35)
+
+    def closely(storm_mm):
+        excess_mm = np.clip(storm_mm.cumsum() - 100, 0, storm_mm)
+        runs = [
+            store.simulate(np.repeat(each / 8, 8), 0.1875 / 8).runoff_mm_h
+            for each in (storm_mm, excess_mm)
+        ]
+        return np.mean(runs, axis=0).max()
+
+    np.testing.assert_allclose(
+        route_peaks(storms_mm, 0.1875, DOKI.model, 3.6), list(map(closely, storms_mm)), rtol=1e-3
+    )
+
+
+def test_a_two_valued_model_is_followed_past_the_rain():
+    # With k1² = 4 k2, a short burst R peaks at 2 R / (e k1).
+    assert route_peaks([[30.0]], 0.05, LinearLoop(10, 25), 3.6) == pytest.approx(6 / np.e, rel=1e-3)
+
+
+def test_the_same_seed_gives_the_same_peaks_on_any_threads():
+    totals_mm, rest = DOKI.daily_rain.sample(20_000, 0), (DOKI.model, DOKI.area_km2)
+    one, two = (
+        peak_discharges(totals_mm, DOKI.cascade, *rest, seed=3, threads=threads)
+        for threads in (1, 2)
+    )
+    np.testing.assert_array_equal(one, two)
+    np.testing.assert_array_equal(
+        one, route_peaks(DOKI.cascade.disaggregate(totals_mm, 3), 0.1875, *rest)
+    )
+    assert not np.any(one == peak_discharges(totals_mm, DOKI.cascade, *rest, seed=4))
+
+
+def test_flood_quantiles_sit_at_cunnanes_positions():
+    assert flood_quantile(np.arange(1.0, 31), 1 / (1 - 26.6 / 30.2)) == pytest.approx(27)
+    for years, message in [(1000, "Simulate more"), (0.5, "more than 1 year")]:
+        with pytest.raises(InputError, match=message):
+            flood_quantile(np.arange(30.0), years)
