@@ -75,13 +75,18 @@ def test_nonlinear_runs_with_a_small_sine_have_the_gain(frequency):
         (0, 1, "0.0996"),
         (5.7, 1, "0.989"),
         (0.15, 1, "0.137"),
-        (0.152, 1, "0.156"),
         (0.13, 5, "0.27"),
         (0.13, 10, "0.44"),
     ],
 )
 def test_the_reference_steps(beta, length, step):
     assert f"{optimal_step(0.6, 0.75, beta, length):.{len(step) - 2}f}" == step
+
+
+def test_a_side_lobe_makes_the_step_jump():
+    steps = np.array([optimal_step(0.6, 0.75, beta, 1) for beta in np.arange(0.15, 0.16, 0.0002)])
+    jump = np.diff(steps).argmax()
+    assert steps[jump : jump + 2] == pytest.approx([0.137, 0.156], abs=0.0012)
 
 
 def test_a_narrow_dip_is_not_missed():
