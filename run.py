@@ -1,8 +1,10 @@
 """Set the course up in .venv, once, and open it.
 
-python run.py           open the lessons in JupyterLab (takes the options of flood-course start)
+python run.py           open the lessons in JupyterLab (--lang ja for Japanese)
 python run.py test      run the tests and check every lesson (takes pytest's options)
 python run.py refresh   run the lessons and store their outputs
+python run.py site      build the web site in site/
+python run.py translated NOTEBOOK   record that its Japanese edition is up to date
 """
 
 import hashlib
@@ -18,6 +20,7 @@ PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 PINS = ROOT / "binder" / "requirements.txt"
 # Holds the fingerprint of a finished set-up, and is empty while one is under way.
 STAMP = VENV / "flood-course-setup"
+TOOLS = {"refresh": "refresh_outputs.py", "site": "build_site.py", "translated": "editions.py"}
 
 
 def fingerprint() -> str:
@@ -66,8 +69,8 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
         command = ["-m", "pytest", "--nbval", "-n", "2", "--dist", "loadfile", *arguments[1:]]
-    elif arguments[:1] == ["refresh"]:
-        command = [str(ROOT / "tools" / "refresh_outputs.py"), *arguments[1:]]
+    elif arguments and arguments[0] in TOOLS:
+        command = [str(ROOT / "tools" / TOOLS[arguments[0]]), *arguments[1:]]
     else:
         os.environ.setdefault("FLOOD_COURSE_FOLDER", str(ROOT / "my-lessons"))
         command = ["-m", "course_lib.cli", "start", *arguments]

@@ -1,14 +1,16 @@
 """The flood-course command."""
 
 import argparse
+import locale
 import os
 import sys
 from collections.abc import Sequence
+from importlib.resources import files
 from pathlib import Path
 
 from course_lib._files import shipped_folder
 from course_lib._working_folder import copy_lessons
-from course_lib.language import translate
+from course_lib.language import LANGUAGES, get_language, set_language, translate
 
 __all__ = ["main"]
 
@@ -23,10 +25,18 @@ _WEB_SETTINGS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = _parser().parse_args(arguments)
-    folder = Path(options.folder).expanduser().resolve()
+    set_language(_system_language())
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    set_language(options.lang)
+    if options.hub and "JUPYTERHUB_API_TOKEN" not in os.environ:
+        parser.error(translate("--hub is for JupyterHub to use. To work alone, leave it out."))
+    # The editions have the same file names, so the Japanese one has a folder of its own.
+    edition = "" if options.lang == "en" else options.lang
+    top = Path(options.folder).expanduser().resolve()
+    folder = top / edition
     try:
-        messages = copy_lessons(shipped_folder("notebooks"), folder)
+        messages = copy_lessons(shipped_folder("notebooks") / edition, folder)
     except OSError as error:
         problem = translate(
             "The lessons cannot be copied to {folder}: {reason}. Name another folder, one that "
@@ -38,8 +48,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     print(translate("Your lessons are in {folder}", folder=folder), *messages, sep="\n", flush=True)
     if not options.copy_only:
-        _open_jupyterlab(folder, options.port, options.no_browser)
+        _open_jupyterlab(top, Path(edition, _FIRST_LESSON), options)
     return 0
+
+
+def _system_language() -> str:
+    names = [os.environ.get(name, "") for name in ("LC_ALL", "LC_MESSAGES", "LANG")]
+    if sys.platform == "win32":  # It sets none of those, and calls the locale Japanese_Japan.
+        names.append(locale.getlocale()[0] or "")
+    return "ja" if next(filter(None, names), "").lower().startswith("ja") else "en"
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -56,6 +73,12 @@ def _parser() -> argparse.ArgumentParser:
         default=os.environ.get("FLOOD_COURSE_FOLDER", "my-lessons"),
         help=translate("your working folder (default: %(default)s)"),
     )
+    start.add_argument(
+        "--lang",
+        choices=LANGUAGES,
+        default=get_language(),
+        help=translate("the edition (default: the system's language)"),
+    )
     start.add_argument("--port", type=int, help=translate("the port to try first"))
     start.add_argument(
         "--no-browser", action="store_true", help=translate("print the address, open no browser")
@@ -63,27 +86,38 @@ def _parser() -> argparse.ArgumentParser:
     start.add_argument(
         "--copy-only", action="store_true", help=translate("do not start JupyterLab")
     )
+    start.add_argument(
+        "--hub", action="store_true", help=translate("run as a learner's server under JupyterHub")
+    )
     return parser
 
 
-def _open_jupyterlab(folder: Path, port: int | None, no_browser: bool) -> None:
-    from jupyterlab.labapp import LabApp  # Slow to import, and not needed for --help.
-
-    print(translate("Starting JupyterLab. To stop it, press Ctrl+C twice here."), flush=True)
+def _open_jupyterlab(folder: Path, lesson: Path, options: argparse.Namespace) -> None:
     os.chdir(folder)
+    if options.lang == "ja":
+        # Only a default for this run: a language chosen in JupyterLab's own menu still wins.
+        places = [str(files("course_lib") / "locale/jupyter-ja"), os.getenv("JUPYTER_CONFIG_PATH")]
+        os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
+    first_page = f"/lab/tree/{lesson.as_posix()}"
     arguments = [
-        "--ServerApp.ip=127.0.0.1",
         f"--ServerApp.root_dir={folder}",
-        f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}",
         # Its log would scroll our messages away. The address is printed at any level.
         "--log-level=ERROR",
         f"--ServerApp.tornado_settings={_WEB_SETTINGS}",
         "--FileContentsManager.pre_save_hook=course_lib._saving.on_save",
         "--MappingKernelManager.transport_encryption=auto",
     ]
-    if port is not None:
-        arguments.append(f"--ServerApp.port={port}")
-    if no_browser:
+    if options.hub:  # The hub chooses the address, and checks who may come in.
+        os.environ["JUPYTERHUB_DEFAULT_URL"] = first_page
+        os.execv(sys.executable, [sys.executable, "-m", "jupyterhub.singleuser", *arguments])
+
+    from jupyterlab.labapp import LabApp  # Slow to import, and not needed for --help.
+
+    print(translate("Starting JupyterLab. To stop it, press Ctrl+C twice here."), flush=True)
+    arguments += ["--ServerApp.ip=127.0.0.1", f"--LabApp.default_url={first_page}"]
+    if options.port is not None:
+        arguments.append(f"--ServerApp.port={options.port}")
+    if options.no_browser:
         arguments.append("--no-browser")
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # In a container there is no other user.
         arguments.append("--allow-root")

@@ -58,3 +58,13 @@ def test_uploaded_files_become_a_workbook(page, tmp_path):
 
     summary = dict(openpyxl.load_workbook(tmp_path / "work" / "a.xlsx")["Summary"].values)
     assert round(summary["Total rain (mm)"], 2) == 177.36
+
+
+def test_the_japanese_edition_opens_with_japanese_menus_and_sliders(page, tmp_path):
+    with live_lab.started_course(tmp_path, language="ja") as server:
+        assert "ja/00_start_here.ipynb" in server["opens"]
+        live_lab.open_notebook(page, server, "ja/00_start_here.ipynb")
+        assert page.locator(".lm-MenuBar-itemLabel", has_text="ファイル").count() == 1
+        live_lab.run_all(page)
+        assert not page.locator(".widget-slider .widget-label").first.inner_text().isascii()
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0

@@ -92,3 +92,52 @@ def test_a_folder_that_cannot_be_made_is_explained(folder, capsys):
     folder.write_text("a file")
     assert cli.main(["start", str(folder), "--copy-only"]) == 1
     assert "Name another folder" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("system", "option", "japanese"),
+    [
+        ({"LANG": "ja_JP.UTF-8"}, [], True),
+        ({"LANG": "ja_JP.UTF-8"}, ["--lang", "en"], False),
+        ({"LANG": "ja_JP.UTF-8", "LC_ALL": "en_GB.UTF-8"}, [], False),
+        ({"LANG": "en_US.UTF-8"}, ["--lang", "ja"], True),
+    ],
+)
+def test_the_option_or_else_the_system_chooses_the_edition(
+    course, folder, monkeypatch, capsys, system, option, japanese
+):
+    for name, value in system.items():
+        monkeypatch.setenv(name, value)
+    cli.main(["start", str(folder), "--copy-only", *option])
+    lesson = f"ja/{LESSON}" if japanese else LESSON
+    assert (folder / lesson).read_bytes() == (course / lesson).read_bytes()
+    assert ("Your lessons" in capsys.readouterr().out) != japanese
+
+
+def test_both_editions_share_a_folder_and_keep_their_edits(course, folder, start):
+    start()
+    mine = edit(folder / LESSON)
+    cli.main(["start", str(folder), "--copy-only", "--lang", "ja"])
+    mine_in_japanese = edit(folder / "ja" / LESSON)
+    assert LESSON not in start()
+    assert (folder / LESSON).read_bytes() == mine
+    assert (folder / "ja" / LESSON).read_bytes() == mine_in_japanese
+
+
+def test_under_a_hub_the_lessons_are_copied_and_its_own_server_takes_over(folder, monkeypatch):
+    def hand_over(program, arguments):
+        raise SystemExit(" ".join(arguments))
+
+    monkeypatch.chdir(folder.parent)
+    monkeypatch.setattr(cli.os, "environ", {"JUPYTERHUB_API_TOKEN": "test"})
+    monkeypatch.setattr(cli.os, "execv", hand_over)
+    with pytest.raises(SystemExit, match=r"jupyterhub\.singleuser.*on_save"):
+        cli.main(["start", str(folder), "--hub", "--lang", "ja"])
+    assert cli.os.environ["JUPYTERHUB_DEFAULT_URL"] == "/lab/tree/ja/00_start_here.ipynb"
+    assert (folder / "ja" / LESSON).exists()
+
+
+def test_the_hub_option_is_refused_without_a_hub(folder, capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["start", str(folder), "--hub"])
+    assert "leave it out" in capsys.readouterr().err and not folder.exists()

@@ -1,4 +1,5 @@
 import ast
+import re
 import string
 from pathlib import Path
 
@@ -32,13 +33,23 @@ def test_no_error_or_printed_line_bypasses_the_switch():
             assert not isinstance(call.args[-1], ast.Constant | ast.JoinedStr), ast.unparse(call)
 
 
-def test_switching_changes_the_messages(monkeypatch):
-    catalogue = {"{name} is {value:g}. Give a number above 0.": "{name} = {value:g} は使えません"}
-    monkeypatch.setitem(language._CATALOGUES, "test", catalogue)
-    monkeypatch.setattr(language, "_language", "en")
-    language.set_language("test")
-    assert language.get_language() == "test"
-    with pytest.raises(InputError, match="dt_h = 0 は使えません"):
+def fields_of(text):
+    return {tuple(field) for _, *field in string.Formatter().parse(text) if field[0]}
+
+
+def test_every_message_has_a_translation_with_the_same_fields():
+    messages = {call.args[0].value for call in CALLS if call.func.id == "translate"}
+    catalogue = language._catalogue("ja")
+    assert set(catalogue) == messages
+    for english, japanese in catalogue.items():
+        assert fields_of(japanese) == fields_of(english), english
+        assert not japanese.isascii() or not re.search("[a-z]{4} [a-z]{3}", english), english
+
+
+def test_switching_changes_the_messages():
+    language.set_language("ja")
+    assert language.get_language() == "ja"
+    with pytest.raises(InputError, match=r"dt_h.*ください"):
         Linear(1).simulate([1], 0)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 COURSE = (sys.executable, "-m", "course_lib.cli")
+IDLE = re.compile(r"\| (Idle|アイドル)")
 PICTURE = "img.widget-image"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -22,7 +24,9 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def started_course(folder: Path, command: Sequence[str] = COURSE) -> Iterator[dict[str, Any]]:
+def started_course(
+    folder: Path, command: Sequence[str] = COURSE, language: str = "en"
+) -> Iterator[dict[str, Any]]:
     """Run `flood-course start`, and yield the server's own account of itself: url, token, ..."""
     with tempfile.TemporaryDirectory() as home:
         places = {f"JUPYTER_{kind}_DIR": home for kind in ("RUNTIME", "CONFIG", "DATA")}
@@ -31,7 +35,9 @@ def started_course(folder: Path, command: Sequence[str] = COURSE) -> Iterator[di
         settings.mkdir(parents=True)
         (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
         server = subprocess.Popen(
-            [*command, "start", str(folder), "--no-browser"], env=os.environ | places, cwd=home
+            [*command, "start", str(folder), "--no-browser", "--lang", language],
+            env=os.environ | places,
+            cwd=home,
         )
         try:
             deadline = time.monotonic() + 90
@@ -61,15 +67,29 @@ def browser_page() -> Iterator[Any]:
 
 def open_notebook(page: Any, server: dict[str, Any], name: str) -> None:
     page.goto(f"{server['url']}lab/tree/{name}?reset&token={server['token']}")
+    wait_for_notebook(page)
+
+
+def wait_for_notebook(page: Any) -> None:
     page.locator(".jp-CodeCell").first.wait_for()
-    page.get_by_text("| Idle").wait_for()
+    page.get_by_text(IDLE).wait_for()
 
 
 def run_all(page: Any) -> None:
     """Choose Run All Cells, as a learner would, and wait for the last one."""
-    page.locator(".lm-MenuBar-itemLabel", has_text="Run").click()
-    page.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
+    start_run(page)
+    wait_for_run(page)
+
+
+def start_run(page: Any) -> None:
+    page.locator(".lm-MenuBar-itemLabel", has_text=re.compile("Run|実行")).click()
+    page.locator(".lm-Menu-itemLabel").get_by_text(
+        re.compile("^(Run All Cells|すべてのセルを実行)$")
+    ).click()
     page.locator(".jp-InputPrompt", has_text="[*]").first.wait_for(state="attached")
+
+
+def wait_for_run(page: Any) -> None:
     page.wait_for_function(
         "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))"
     )

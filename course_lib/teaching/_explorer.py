@@ -20,7 +20,7 @@ from PIL import Image
 
 from course_lib._errors import InputError
 from course_lib._saving import HAS_STAND_IN
-from course_lib.language import translate
+from course_lib.language import get_language, translate
 from course_lib.teaching._style import BLACK, RED
 
 _READOUT_INCHES = 0.32
@@ -135,7 +135,8 @@ class Explorer(CourseWidget):
             text = self._update(**self._values())
         except InputError as error:
             box = {"facecolor": "white", "edgecolor": RED}
-            self._readout.set(text=textwrap.fill(str(error), 105), color=RED, bbox=box)
+            width = 55 if get_language() == "ja" else 105  # Japanese characters are wider.
+            self._readout.set(text=textwrap.fill(str(error), width), color=RED, bbox=box)
         else:
             self._readout.set(text=text, color=BLACK, bbox=None)
             for artist in self._moving:

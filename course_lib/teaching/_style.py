@@ -1,6 +1,6 @@
 """The one figure style, and the parts that many figures share."""
 
-from functools import cache
+from functools import lru_cache
 from io import BytesIO
 from typing import Any
 
@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from course_lib._checks import HOUR, Array
-from course_lib.language import translate
+from course_lib.language import get_language, translate
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
@@ -28,8 +28,17 @@ WIDTH_INCHES = 9
 OBSERVED: dict[str, Any] = {"color": BLACK, "marker": "o", "markersize": 3, "linewidth": 0.8}
 
 
-@cache  # Once only, so that a learner's own settings are not undone.
 def use_course_style() -> None:
+    _set_style(get_language())
+
+
+@lru_cache(maxsize=1)  # Only when the language changes, so that a learner's own settings stay.
+def _set_style(language: str) -> None:
+    fonts = ["DejaVu Sans"]
+    if language == "ja":
+        import matplotlib_fontja  # noqa: F401 (it brings the font, so none need be installed)
+
+        fonts.insert(0, "IPAexGothic")  # DejaVu supplies the signs that it lacks, such as ₁ and ᵖ.
     mpl.rcParams.update(
         {
             "axes.axisbelow": True,
@@ -41,6 +50,7 @@ def use_course_style() -> None:
             "axes.titlesize": 11,
             "figure.dpi": 100,
             "figure.titlesize": 12,
+            "font.family": fonts,
             "font.size": 10,
             "grid.color": "#EBEBEB",
             "legend.frameon": False,

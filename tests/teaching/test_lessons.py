@@ -16,7 +16,8 @@ from course_lib import language
 from course_lib.teaching import check, exercises
 from course_lib.teaching._explorer import Explorer
 
-LESSONS = sorted((Path(__file__).resolve().parents[2] / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
+LESSONS = sorted(NOTEBOOKS.glob("*.ipynb"))
 
 
 class Marked(dict):
@@ -32,7 +33,7 @@ def lesson(request):
     notebook = nbformat.read(request.param, as_version=4)
     names, shown = {}, []
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
-        patch.setitem(language._CATALOGUES, "en", Marked())
+        patch.setattr(language, "_catalogue", lambda _: Marked())
         patch.chdir(request.param.parent)
         for cell in notebook.cells:
             if cell.cell_type == "code":
@@ -110,14 +111,17 @@ def test_every_word_in_a_figure_goes_through_the_language_switch(lesson):
                     }, text
 
 
-def test_the_stored_notebook_is_clean(lesson):
-    notebook = lesson[0]
+@pytest.mark.parametrize("edition", ["en", "ja"])
+@pytest.mark.parametrize("name", [path.name for path in LESSONS])
+def test_the_stored_notebook_is_clean(name, edition):
+    folder = NOTEBOOKS if edition == "en" else NOTEBOOKS / edition
+    notebook = nbformat.read(folder / name, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert 'start_lesson(language="en")' in code[0].source
+    assert f'start_lesson(language="{edition}")' in code[0].source
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert "widgets" not in notebook.metadata
     for output in (output for cell in code for output in cell.outputs):
         assert output.get("name") != "stderr" and output.output_type != "error"
         assert not any("widget" in kind for kind in output.get("data", {}))
     for target in re.findall(r"\]\((\S+\.ipynb)\)", " ".join(c.source for c in notebook.cells)):
-        assert (LESSONS[0].parent / target).exists()
+        assert (folder / target).exists()
