@@ -9,7 +9,7 @@ from course_lib.teaching.exercises._checker import Exercise
 
 def exercises() -> dict[str, Exercise]:
     loss_mm = float(CHIKUGO.cumulative_mm(200, 24))
-    growth_mm = float(CHIKUGO.cumulative_mm(120, 11) - CHIKUGO.cumulative_mm(100, 10))
+    growth_mm = float(CHIKUGO.cumulative_mm(320, 21) - CHIKUGO.cumulative_mm(300, 20))
     return {
         "13.1": Exercise(
             answer=loss_mm,
@@ -28,7 +28,7 @@ def exercises() -> dict[str, Exercise]:
             comment=translate("Late in a storm, far more runs off than its mean f says."),
             slips={
                 growth_mm / 20: translate("That is the share that is lost."),
-                1 - float(CHIKUGO.cumulative_mm(120, 11)) / 120: translate(
+                1 - float(CHIKUGO.cumulative_mm(320, 21)) / 320: translate(
                     "That is f of the whole storm. Use only this hour."
                 ),
             },

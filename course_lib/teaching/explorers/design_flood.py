@@ -23,7 +23,8 @@ def flood_frequency(study: Study) -> Explorer:
     model, levels = study.model, study.cascade.levels
     if not isinstance(model, Kimura):
         raise InputError(translate("This explorer needs Kimura's model, for its slider of R_sa."))
-    totals_mm = study.daily_rain.sample(_YEARS, seed=0, stratified=True)
+    # A distribution without a lower bound, such as Gumbel's, can draw below zero.
+    totals_mm = study.daily_rain.sample(_YEARS, seed=0, stratified=True).clip(0)
     figure = style.new_figure(4.3)
     paper_axes, storm_axes = figure.subplots(1, 2, sharex=True)
     start_m3s = flood_quantile(

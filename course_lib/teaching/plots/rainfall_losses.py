@@ -96,13 +96,14 @@ def hydrographs(observed: pd.Series, named: Mapping[str, ArrayLike], band: Array
 
 
 def what_moved_the_peak(base: float, peaks: Mapping[str, ArrayLike]) -> Figure:
-    """For each named choice, the range of its peaks as a change from `base`."""
+    """For each named choice, its peaks as changes from `base`, on a bar that reaches to zero."""
     figure = style.new_figure(0.9 + 0.45 * len(peaks))
     axes = figure.subplots()
     axes.use_sticky_edges = False
     changes = {name: 100 * (np.append(values, base) / base - 1) for name, values in peaks.items()}
     for name, change in sorted(changes.items(), key=lambda item: np.ptp(item[1])):
         axes.barh(name, np.ptp(change), left=change.min(), height=0.6, color=style.SKY)
+        axes.plot(change[:-1], [name] * (len(change) - 1), "o", color=style.BLUE)
     axes.axvline(0, color=style.BLACK)
     axes.set_xlabel(translate("Change of the peak (%)"))
     return figure
