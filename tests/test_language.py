@@ -4,10 +4,13 @@ import string
 from pathlib import Path
 
 import pytest
+from matplotlib import rcParams
+from matplotlib.font_manager import findfont, get_font
 
 import course_lib
 from course_lib import InputError, language
 from course_lib.runoff.storage import Linear
+from course_lib.teaching import start_lesson
 
 CALLS = [
     node
@@ -44,6 +47,15 @@ def test_every_message_has_a_translation_with_the_same_fields():
     for english, japanese in catalogue.items():
         assert fields_of(japanese) == fields_of(english), english
         assert not japanese.isascii() or not re.search("[a-z]{4} [a-z]{3}", english), english
+
+
+def test_the_figures_fonts_have_every_character_of_every_message():
+    start_lesson("ja")
+    fonts = [
+        get_font(findfont(name, fallback_to_default=False)) for name in rcParams["font.family"]
+    ]
+    known = {chr(code) for font in fonts for code in font.get_charmap()}
+    assert set("".join(language._catalogue("ja").values())) - known <= {"\n"}
 
 
 def test_switching_changes_the_messages():

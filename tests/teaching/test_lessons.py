@@ -13,11 +13,11 @@ from matplotlib.text import Text
 from PIL import Image
 
 from course_lib import language
-from course_lib.teaching import check, exercises
+from course_lib.teaching import check, exercises, start_lesson
 from course_lib.teaching._explorer import Explorer
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
-LESSONS = sorted(NOTEBOOKS.glob("*.ipynb"))
+LESSONS = sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("ja/*.ipynb"))
 
 
 class Marked(dict):
@@ -27,14 +27,28 @@ class Marked(dict):
         return f"[[{text}]]"
 
 
-@pytest.fixture(scope="module", params=LESSONS, ids=lambda path: path.stem[:2])
-def lesson(request):
+def edition_of(path):
+    return "ja" if path.parent.name == "ja" else "en"
+
+
+def short_name(path):
+    return f"{path.stem[:2]}-{edition_of(path)}"
+
+
+@pytest.fixture(scope="module", params=LESSONS, ids=short_name)
+def path(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def lesson(path):
     """The notebook, the names that running it leaves, and what its cells show."""
-    notebook = nbformat.read(request.param, as_version=4)
+    notebook = nbformat.read(path, as_version=4)
     names, shown = {}, []
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
-        patch.setattr(language, "_catalogue", lambda _: Marked())
-        patch.chdir(request.param.parent)
+        if edition_of(path) == "en":
+            patch.setattr(language, "_catalogue", lambda _: Marked())
+        patch.chdir(path.parent)
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 body = ast.parse(cell.source).body
@@ -52,7 +66,8 @@ def positions(control):
     return "value", [control.min, control.max]
 
 
-def test_every_explorer_works_at_both_ends_of_every_slider(lesson):
+def test_every_explorer_works_at_both_ends_of_every_slider(lesson, path):
+    start_lesson(edition_of(path))
     explorers = [each for each in lesson[2] if isinstance(each, Explorer)]
     assert explorers
     for explorer in explorers:
@@ -63,6 +78,7 @@ def test_every_explorer_works_at_both_ends_of_every_slider(lesson):
                 setattr(control, trait, end)
                 explorer._redraw()  # Called directly, because widgets only log a callback's error.
                 assert not re.search(r"\b(nan|inf)\b", explorer.readout)
+                assert explorer._readout.get_window_extent().x1 <= explorer._figure.bbox.x1
                 pictures.add(Image.open(BytesIO(explorer._picture.value)).tobytes())
             assert len(pictures) == 2, f"{name} changes nothing"
             setattr(control, trait, original)
@@ -92,7 +108,7 @@ def test_every_solution_is_right_and_every_slip_is_named(lesson):
     assert len(seen) >= 3 and seen == list(known)
 
 
-def test_every_word_in_a_figure_goes_through_the_language_switch(lesson):
+def test_every_word_in_a_figure_goes_through_the_language_switch(lesson, path):
     notebook, _, shown = lesson
     own_words = set(re.findall(r"[A-Za-z]{4,}", " ".join(
         cell.source for cell in notebook.cells if cell.cell_type == "code"
@@ -105,23 +121,22 @@ def test_every_word_in_a_figure_goes_through_the_language_switch(lesson):
             for text in texts:
                 if text != getattr(each, "readout", None):
                     bare = re.sub(r"\[\[.*\]\]", "", text, flags=re.S)
+                    if edition_of(path) == "ja" and not text.isascii():
+                        continue
                     assert set(re.findall(r"[A-Za-z]{4,}", bare)) <= own_words | {
                         "gumbel",
                         "sqrt",
                     }, text
 
 
-@pytest.mark.parametrize("edition", ["en", "ja"])
-@pytest.mark.parametrize("name", [path.name for path in LESSONS])
-def test_the_stored_notebook_is_clean(name, edition):
-    folder = NOTEBOOKS if edition == "en" else NOTEBOOKS / edition
-    notebook = nbformat.read(folder / name, as_version=4)
+def test_the_stored_notebook_is_clean(path):
+    notebook = nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert f'start_lesson(language="{edition}")' in code[0].source
+    assert f'start_lesson(language="{edition_of(path)}")' in code[0].source
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert "widgets" not in notebook.metadata
     for output in (output for cell in code for output in cell.outputs):
         assert output.get("name") != "stderr" and output.output_type != "error"
         assert not any("widget" in kind for kind in output.get("data", {}))
     for target in re.findall(r"\]\((\S+\.ipynb)\)", " ".join(c.source for c in notebook.cells)):
-        assert (folder / target).exists()
+        assert (path.parent / target).exists()

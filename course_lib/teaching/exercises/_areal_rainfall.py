@@ -37,7 +37,9 @@ def exercises() -> dict[str, Exercise]:
             tolerance=50,
             comment=translate("A quarter of the error takes sixteen times the points."),
             slips={
-                400 * 2 / 0.5: translate("The error falls with the square root of N."),
+                400 * 2 / 0.5: translate(
+                    "The error falls with the square root of the number of points."
+                ),
             },
         ),
         "12.4": Exercise(

@@ -49,7 +49,7 @@ def course_map() -> Figure:
     for place, (title, question, lessons) in enumerate(parts):
         color = style.ORANGE if place == 1 else style.SKY
         axes.bar(place, 1, width=0.84, color=color, alpha=0.25)
-        axes.text(place, 0.86, title, ha="center", va="center", weight="bold")
+        axes.text(place, 0.86, title, ha="center", va="center", size=12)
         axes.text(place, 0.5, question, ha="center", va="center")
         axes.text(
             place, 0.13, translate("Lessons {numbers}", numbers=lessons), ha="center", va="center"

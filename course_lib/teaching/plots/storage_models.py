@@ -102,6 +102,6 @@ def kimura_forms() -> Figure:
     for axes, title in [(two_axes, translate("Two stores")), (one_axes, translate("One store"))]:
         axes.text(5, 0.6, translate("Direct runoff, after the lag"), ha="center")
         axes.set(xlim=(0, 10), ylim=(0, 10.4))
-        axes.set_title(title, loc="center", weight="bold")
+        axes.set_title(title, loc="center", size=12)
         axes.axis("off")
     return figure
