@@ -29,7 +29,12 @@ def whole_record(record: pd.DataFrame, floods: Floods | None = None) -> Figure:
     flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
     flow_axes.set_xlabel(style.marked_if_synthetic(translate("Date"), record))
     locator = AutoDateLocator()
-    flow_axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    dates = ConciseDateFormatter(locator)
+    for formats in (dates.formats, dates.zero_formats, dates.offset_formats):
+        # Months as numbers, which read the same in both languages.
+        formats[:] = [form.replace("%b", "%m") for form in formats]
+    dates.formats[1:3] = dates.zero_formats[2:4] = "%m-%d", "%m-%d"
+    flow_axes.xaxis.set(major_locator=locator, major_formatter=dates)
     for number, flood in enumerate(floods or ()):
         flow_axes.axvspan(flood.start, flood.end, color=style.ORANGE, alpha=0.3, linewidth=0)
         flow_m3s = flood.table.discharge_m3s
