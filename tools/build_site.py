@@ -1,0 +1,64 @@
+"""Build both editions, the manual and the API reference into site/: python run.py site
+
+The lessons are shown with their stored outputs, and are not run.
+"""
+
+import pkgutil
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+import course_lib
+
+ROOT = Path(__file__).resolve().parents[1]
+SETTINGS = ROOT / "tools" / "site"
+# The pages keep their places in the repository, so that one link works in both.
+SOURCES = ["README*.md", "LICENSE", "data/README.md", "docs/*", "notebooks/*.ipynb"]
+SOURCES += ["notebooks/ja/*.ipynb"]
+
+
+def public_modules() -> list[str]:
+    found = pkgutil.walk_packages(course_lib.__path__, "course_lib.")
+    return ["course_lib", *(module.name for module in found if "._" not in module.name)]
+
+
+def gather(pages: Path) -> None:
+    for path in (path for pattern in SOURCES for path in ROOT.glob(pattern)):
+        copy = pages / path.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
+    front = (pages / "README.md").rename(pages / "index.md")
+    front.write_bytes(front.read_bytes() + b"\n" + (SETTINGS / "contents.md").read_bytes())
+    japanese = pages / "README.ja.md"
+    japanese.write_bytes(japanese.read_bytes().replace(b"(README.md)", b"(index.md)"))
+
+    (pages / "api").mkdir()
+    shutil.copy(SETTINGS / "api.rst", pages / "api" / "index.rst")
+    for name in public_modules():
+        page = f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}\n"
+        (pages / "api" / f"{name}.rst").write_text(page)
+
+
+def build(site: Path) -> int:
+    """Returns Sphinx's exit status. A warning is an error."""
+    with tempfile.TemporaryDirectory() as scratch:
+        pages, built = Path(scratch, "pages"), Path(scratch, "html")
+        gather(pages)
+        options = ["-q", "-W", "-c", SETTINGS, "-d", Path(scratch, "doctrees"), pages, built]
+        status = subprocess.call([sys.executable, "-m", "sphinx", *options])
+        if status == 0:
+            shutil.copytree(built, site, dirs_exist_ok=True)
+        return status
+
+
+if __name__ == "__main__":
+    if not all(map(find_spec, ["furo", "myst_nb", "sphinx-mathjax-offline"])):
+        print("Installing the contributors' tools", flush=True)
+        pins = ROOT / ".ci" / "requirements.txt"
+        subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "-r", pins], check=True)
+    if status := build(ROOT / "site"):
+        sys.exit(status)
+    print(f"Open {ROOT / 'site' / 'index.html'}")
