@@ -45,6 +45,9 @@ def landlab(implicit, cells, steps_a_minute):
     )
     grid.set_closed_boundaries_at_grid_edges(True, True, False, True)
     if implicit:
+        # It reads the grid's last link in place of each missing neighbour, so make that one flat.
+        # The link joins two closed nodes, and carries no water.
+        grid.at_link["topographic__gradient"][-1] = 0
         model = KinwaveImplicitOverlandFlow(grid, runoff_rate=36.0, roughness=N, depth_exp=5 / 3)
     else:
         model = KinwaveOverlandFlowModel(grid, precip_rate=36.0, precip_duration=1e9, roughness=N)

@@ -158,3 +158,11 @@ def arrows_along(axes: Axes, x: ArrayLike, y: ArrayLike, color: str = BLACK) -> 
     for step in np.searchsorted(travelled, travelled[-1] * np.array([0.15, 0.35, 0.62, 0.85])):
         middle = (points[step] + points[step + 1]) / 2
         arrow(axes, tuple(0.99 * middle + 0.01 * points[step]), tuple(middle), color)
+
+
+def draw_record(rain_axes: Axes, flow_axes: Axes, record: pd.DataFrame) -> None:
+    hours = hours_from_midnight(record.index)
+    draw_rain(rain_axes, hours, record.rain_mm)
+    flow_axes.plot(hours, record.discharge_m3s, **OBSERVED)
+    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
+    label_hours(flow_axes, record)

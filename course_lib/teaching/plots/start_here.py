@@ -14,11 +14,7 @@ def rain_and_discharge(record: pd.DataFrame) -> Figure:
     """The hyetograph hanging over the hydrograph."""
     check_record(record, ["rain_mm", "discharge_m3s"])
     figure, rain_axes, flow_axes = style.rain_over_flow()
-    hours = style.hours_from_midnight(record.index)
-    style.draw_rain(rain_axes, hours, record.rain_mm)
-    flow_axes.plot(hours, record.discharge_m3s, **style.OBSERVED)
-    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
-    style.label_hours(flow_axes, record)
+    style.draw_record(rain_axes, flow_axes, record)
     return figure
 
 
