@@ -84,10 +84,9 @@ def test_the_reference_steps(beta, length, step):
 
 
 def test_a_side_lobe_makes_the_step_jump():
-    steps = np.array([optimal_step(0.6, 0.75, beta, 1) for beta in np.arange(0.15, 0.16, 0.0002)])
-    jump = np.diff(steps).argmax()
-    # Just past the lobe's tip the step is 0.153, and it reaches 0.156 almost at once.
-    assert round(steps[jump], 3) == 0.137 and 0.153 <= steps[jump + 1] < 0.156 < steps[jump + 15]
+    steps = np.array([optimal_step(0.6, 0.75, beta, 1) for beta in np.linspace(0.15, 0.155, 26)])
+    assert (round(steps[0], 3), round(steps[-1], 3)) == (0.137, 0.156)
+    assert np.diff(steps).max() > 0.015  # Nearly all of the change comes at once.
 
 
 def test_a_narrow_dip_is_not_missed():

@@ -138,5 +138,5 @@ def test_the_stored_notebook_is_clean(path):
     for output in (output for cell in code for output in cell.outputs):
         assert output.get("name") != "stderr" and output.output_type != "error"
         assert not any("widget" in kind for kind in output.get("data", {}))
-    for target in re.findall(r"\]\((\S+\.ipynb)\)", " ".join(c.source for c in notebook.cells)):
+    for target in re.findall(r"\]\(([^)]+\.ipynb)\)", " ".join(c.source for c in notebook.cells)):
         assert (path.parent / target).exists()
