@@ -15,12 +15,8 @@ from course_lib.language import LANGUAGES, get_language, set_language, translate
 __all__ = ["main"]
 
 _FIRST_LESSON = "00_start_here.ipynb"
-_WEB_SETTINGS = {
-    # An upload travels as one message, and by default one above 10 MB drops the connection.
-    "websocket_max_message_size": 250_000_000,
-    # The offer of Jupyter's news would cover the first lesson.
-    "page_config_data": {"disabledExtensions": ["@jupyterlab/apputils-extension:announcements"]},
-}
+# An upload travels as one message, and by default one above 10 MB drops the connection.
+_WEB_SETTINGS = {"websocket_max_message_size": 250_000_000}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -94,10 +90,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def _open_jupyterlab(folder: Path, lesson: Path, options: argparse.Namespace) -> None:
     os.chdir(folder)
-    if options.lang == "ja":
-        # Only a default for this run: a language chosen in JupyterLab's own menu still wins.
-        places = [str(files("course_lib") / "locale/jupyter-ja"), os.getenv("JUPYTER_CONFIG_PATH")]
-        os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
+    # The menus' language, and no offer of Jupyter's news over the first lesson. These are only
+    # defaults for this run: what the learner chose in JupyterLab's settings still wins.
+    defaults = files("course_lib") / f"locale/jupyter-{options.lang}"
+    places = [str(defaults), os.getenv("JUPYTER_CONFIG_PATH")]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
     first_page = f"/lab/tree/{lesson.as_posix()}"
     arguments = [
         f"--ServerApp.root_dir={folder}",

@@ -13,6 +13,8 @@ def test_a_lesson_opens_runs_and_follows_its_sliders(page, tmp_path):
         live_lab.run_all(page)
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
+        assert page.locator(".Toastify__toast").count() == 0  # Nothing covers the lesson.
+
         explorers = page.locator(".widget-vbox", has=page.locator(live_lab.PICTURE))
         explorers.nth(4).wait_for()
         for explorer in explorers.all():
@@ -66,5 +68,6 @@ def test_the_japanese_edition_opens_with_japanese_menus_and_sliders(page, tmp_pa
         live_lab.open_notebook(page, server, "ja/00_start_here.ipynb")
         assert page.locator(".lm-MenuBar-itemLabel", has_text="ファイル").count() == 1
         live_lab.run_all(page)
+        assert page.locator(".Toastify__toast").count() == 0
         assert not page.locator(".widget-slider .widget-label").first.inner_text().isascii()
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
