@@ -187,6 +187,11 @@ def runs_of(flags: np.ndarray) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def check_shaped(name: str, values: ArrayLike, *, signed: bool = False) -> Array:
+    """As `check_series`, for a number or an array of any shape, which is kept."""
+    return check_series(name, np.ravel(values), signed=signed).reshape(np.shape(values))
+
+
 def check_count(name: str, value: object, low: int, high: float = math.inf) -> int:
     """A whole number from `low` to `high`."""
     check_number(name, value, low, high)

@@ -148,17 +148,13 @@ def peak_discharges(
     It equals `route_peaks` on `cascade.disaggregate(daily_totals_mm, seed)`, on any number of
     threads, but never holds all the storms. For many storms a total, use `np.repeat`.
     """
-    from course_lib.rainfall._cascade_kernel import fill_storms
-
     totals_mm = check_series("daily_totals_mm", np.atleast_1d(daily_totals_mm), copy=False)
     if not isinstance(cascade, Cascade):
         raise InputError(translate("Give a cascade, such as Cascade(p=0, alpha=2)."))
-    generator, steps = cascade._generator(seed), 2**cascade.levels
+    make_storms, steps = cascade._storm_maker(seed), 2**cascade.levels
 
     def storms_from(first: int, stop: int) -> Array:
-        storms_mm = np.empty((stop - first, steps))
-        fill_storms(totals_mm[first:stop].copy(), first, *generator, storms_mm)
-        return storms_mm
+        return make_storms(totals_mm[first:stop].copy(), first)
 
     return _in_blocks(
         storms_from, (len(totals_mm), steps), 24 / steps, model, area_km2, progress, threads

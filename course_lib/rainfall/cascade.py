@@ -3,7 +3,7 @@
 Equation numbers are those of Yamamoto and Lu, ランダムカスケードモデルによる流量分布算出の試み.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,18 +70,23 @@ class Cascade:
         inside = np.subtract(uniform, p) / max(1 - 2 * p, 1e-300)
         return betaincinv(alpha, alpha, np.clip(inside, 0, 1))
 
-    def _generator(self, seed: int) -> tuple[np.uint64, Array, Array]:
-        """What the kernel needs: the key of the random numbers, p, and the tables of weights."""
-        from course_lib.rainfall._cascade_kernel import weight_table
+    def _storm_maker(self, seed: int) -> Callable[[Array, int], Array]:
+        """A function from totals, and the number of the first storm, to their storms."""
+        from course_lib.rainfall._cascade_kernel import fill_storms, weight_table
 
         key = np.random.SeedSequence(check_count("seed", seed, 0)).generate_state(1, np.uint64)[0]
         p, alpha = self._by_level()
-        return key, p, np.array([weight_table(each) for each in alpha.tolist()])
+        tables = np.array([weight_table(each) for each in alpha.tolist()])
+
+        def make_storms(totals_mm: Array, first_number: int) -> Array:
+            storms_mm = np.empty((len(totals_mm), 2**self.levels))
+            fill_storms(totals_mm, first_number, key, p, tables, storms_mm)
+            return storms_mm
+
+        return make_storms
 
     def disaggregate(self, totals_mm: ArrayLike, seed: int) -> Array:
         """One random storm for each total: an array of storms × 2^levels depths in mm."""
-        from course_lib.rainfall._cascade_kernel import fill_storms
-
         totals_mm = check_series("totals_mm", np.atleast_1d(totals_mm))
         if len(totals_mm) * 2**self.levels > _MOST_VALUES:
             raise InputError(
@@ -90,6 +95,4 @@ class Cascade:
                     "peaks."
                 )
             )
-        storms_mm = np.empty((len(totals_mm), 2**self.levels))
-        fill_storms(totals_mm, 0, *self._generator(seed), storms_mm)
-        return storms_mm
+        return self._storm_maker(seed)(totals_mm, 0)

@@ -16,6 +16,7 @@ from course_lib._checks import (
     check_positive,
     check_rain_series,
     check_series,
+    check_shaped,
 )
 from course_lib._display import ShownAsTable
 from course_lib._errors import CourseWarning, InputError
@@ -72,7 +73,7 @@ def cunnane(count: int) -> Array:
 
 
 def _exceedance(return_period: ArrayLike) -> Array:
-    years = check_series("return_period", np.ravel(return_period), signed=True)
+    years = check_shaped("return_period", return_period, signed=True)
     if years.min() <= 1:
         raise InputError(
             translate(
@@ -81,7 +82,7 @@ def _exceedance(return_period: ArrayLike) -> Array:
                 years=years.min(),
             )
         )
-    return 1 / years.reshape(np.shape(return_period))
+    return 1 / years
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,9 +113,7 @@ class Distribution(ShownAsTable):
     def return_period(self, value: ArrayLike) -> Array:
         """The reverse of `quantile`. It is infinite beyond an upper bound."""
         with np.errstate(divide="ignore"):
-            return 1 / self._frozen.sf(
-                check_series("value", np.ravel(value)).reshape(np.shape(value))
-            )
+            return 1 / self._frozen.sf(check_shaped("value", value))
 
     def sample(self, count: int, seed: int, *, stratified: bool = False) -> Array:
         """Random years. If `stratified`, one comes from each of `count` equally likely slices.

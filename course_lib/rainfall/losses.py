@@ -11,7 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_count, check_number, check_positive, check_series
+from course_lib._checks import (
+    Array,
+    check_count,
+    check_number,
+    check_positive,
+    check_series,
+    check_shaped,
+)
 from course_lib._errors import InputError
 from course_lib.language import translate
 
@@ -26,10 +33,6 @@ __all__ = [
 ]
 
 _FEWEST_FLOODS = 5
-
-
-def _shaped(name: str, values: ArrayLike) -> Array:
-    return check_series(name, np.ravel(values)).reshape(np.shape(values))
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,9 @@ class LossLaw:
 
     def cumulative_mm(self, rain_mm: ArrayLike, hours: ArrayLike) -> Array:
         """The law as it stands. Below the initial loss it gives more than the rain."""
-        rain_mm, hours = np.broadcast_arrays(_shaped("rain_mm", rain_mm), _shaped("hours", hours))
+        rain_mm, hours = np.broadcast_arrays(
+            check_shaped("rain_mm", rain_mm), check_shaped("hours", hours)
+        )
         begun = (rain_mm > 0) & (hours > 0)
         return (
             self.c

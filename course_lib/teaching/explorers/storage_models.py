@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from course_lib._checks import Array
 from course_lib.language import translate
-from course_lib.runoff.calibration import evaluate
+from course_lib.runoff.calibration import _takes_losses, evaluate
 from course_lib.runoff.separation import Separation
-from course_lib.runoff.storage import Kimura, PowerLaw, StorageModel, storage_loop
+from course_lib.runoff.storage import PowerLaw, StorageModel, storage_loop
 from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, dropdown, log_slider, slider
@@ -24,7 +24,7 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
     Kimura's f₁, R_sa and form get controls when `model` has f₁ below 1.
     """
     evaluate(model, flood)  # Bad input is reported now, not drawn into the picture.
-    gross = isinstance(model, Kimura) and model.f1 < 1
+    gross = _takes_losses(model)
     figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood, gross)
     hours = style.hours_from_midnight(flood.table.index)
     peak_mm_h, most_mm = flood.table.direct_runoff_mm_h.max(), storage_loop(flood).max()

@@ -87,8 +87,9 @@ def isohyets(
         fields[translate("The synthetic truth")] = truth(grid.points)
     figure = style.new_figure(4.3)
     panels = figure.subplots(1, len(fields), sharey=True, squeeze=False)[0]
+    levels = _levels(list(fields.values()))
     for axes, (title, field_mm) in zip(panels, fields.items(), strict=True):
-        bands = grid.shade(axes, field_mm, _levels(list(fields.values())))
+        bands = grid.shade(axes, field_mm, levels)
         grid.frame(axes, gauge_xy)
         axes.set_title(title)
     for point, depth_mm in zip(np.divide(gauge_xy, 1000), np.asarray(rain_mm), strict=True):
@@ -138,9 +139,10 @@ def three_networks(
     grid = _Map(basin, np.vstack([np.asarray(xy) for xy in networks.values()]))
     figure = style.new_figure(3.5)
     panels = figure.subplots(1, len(networks), sharey=True, squeeze=False)[0]
+    levels = _levels(truth(grid.points))
     for axes, (name, gauge_xy) in zip(panels, networks.items(), strict=True):
         rain_mm = truth(np.asarray(gauge_xy))
-        bands = grid.shade(axes, idw(gauge_xy, rain_mm, grid.points), _levels(truth(grid.points)))
+        bands = grid.shade(axes, idw(gauge_xy, rain_mm, grid.points), levels)
         grid.frame(axes, gauge_xy)
         axes.set_title(f"{name}: {basin_mean(gauge_xy, rain_mm, grid.polygon):.0f} mm")
     panels[0].set_ylabel(translate("North (km)"))
