@@ -52,7 +52,7 @@ def exercises() -> dict[str, Exercise]:
         ),
         "4.4": Exercise(
             answer="a",
-            comment=translate("The routing is already good. The losses are what fails."),
+            comment=translate("The constants are already good. The losses are what fails."),
             slips={
                 "b": translate("With the right f, the model already scores 0.95."),
                 "c": translate("That improves the score of one flood, which is no forecast."),
