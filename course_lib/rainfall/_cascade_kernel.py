@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 from numba import uint64
-from scipy.special import betaincinv
+from scipy.interpolate import CubicSpline
+from scipy.special import betaincinv, expit, logit
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
@@ -18,8 +19,15 @@ LANES = 72  # Storms are made side by side, so that the processor can work on se
 
 @lru_cache(maxsize=256)
 def weight_table(alpha: float) -> Array:
-    reach = 0.5 / CELLS ** np.arange(ZOOMS)
-    return betaincinv(alpha, alpha, np.outer(reach, np.arange(CELLS + 2) / CELLS))
+    """The shares at evenly spaced chances. A slider needs new tables at every move."""
+    chances = np.outer(0.5 / CELLS ** np.arange(ZOOMS), np.arange(1, CELLS + 2) / CELLS)
+    # On logit paper the curve is nearly straight, so a spline through a few points gives the rest.
+    heights = -np.geomspace(0.02, 23, 120) + 0.02
+    known = logit(betaincinv(alpha, alpha, expit(heights)))
+    curve = CubicSpline(
+        np.append(heights[::-1], -heights[1:4]), np.append(known[::-1], -known[1:4])
+    )
+    return np.hstack([np.zeros((ZOOMS, 1)), expit(curve(logit(chances)))])
 
 
 @compiled(inline="always")

@@ -1,17 +1,19 @@
 """The peaks of many storms, by the quickest way that each kind of model allows."""
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
 
 from course_lib._checks import Array
+from course_lib.rainfall._loss_law import LossLaw
 from course_lib.runoff._contract import Model
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import StorageModel
 
 _PAST_THE_PEAK = 0.8  # Once the rain is over and the flow is down to this share, the peak is past.
 _DRY_STEPS = 8
-_MOST_DOUBLINGS = 14
+_MOST_DRY_SPELLS = 200
 
 
 def peak_finder(model: RunoffModel, dt_h: float) -> Callable[[Array], Array]:
@@ -19,9 +21,11 @@ def peak_finder(model: RunoffModel, dt_h: float) -> Callable[[Array], Array]:
     store_peaks_mm_h = _store_peak_finder(model.store, dt_h)
 
     def peaks_m3s(storms_mm: Array) -> Array:
-        if model.losses is not None:
-            storms_mm = np.ascontiguousarray(storms_mm - model._losses_mm(storms_mm.T, dt_h)[0].T)
-        return model._to_discharge_m3s(store_peaks_mm_h(storms_mm))
+        if isinstance(model.losses, LossLaw):  # It goes step by step, so a step must be a row.
+            storms_mm = storms_mm - model._losses_mm(storms_mm.T.copy(), dt_h)[0].T
+        elif model.losses is not None:
+            storms_mm = model.losses * storms_mm
+        return model._to_discharge_m3s(store_peaks_mm_h(np.ascontiguousarray(storms_mm)))
 
     return peaks_m3s
 
@@ -30,27 +34,30 @@ def _store_peak_finder(store: Model, dt_h: float) -> Callable[[Array], Array]:
     if not isinstance(store, StorageModel):
         return lambda storms_mm: np.array([_peak_in_full(store, each, dt_h) for each in storms_mm])
 
-    from course_lib.runoff._stores import loop_peaks, peaks  # Numba is slow to import.
+    from course_lib.runoff._stores import loop_peaks, peaks, step_table  # Numba is slow to import.
 
     k1, k2, p1, p2 = map(float, store._equation())
-    if k2 == 0:  # Kimura's lag moves the peak, but does not change it.
-        table = peaks.tabulate(k1, p1, dt_h)
-        return lambda storms_mm: peaks.peaks_mm_h(storms_mm, table, *store._loss_rule())
+    tabulating = threading.Lock()
 
-    def two_valued(storms_mm: Array) -> Array:
-        peaks_mm_h = loop_peaks.peaks_mm_h(storms_mm, dt_h, (k1, k2, p1, p2))
-        for number in np.flatnonzero(np.isnan(peaks_mm_h)):
-            peaks_mm_h[number] = _peak_in_full(store, storms_mm[number], dt_h)
-        return peaks_mm_h
+    def peaks_mm_h(storms_mm: Array) -> Array:
+        if k2 == 0:  # Kimura's lag moves the peak, but does not change it.
+            with tabulating:  # Otherwise each thread would make the first table for itself.
+                step_table.tabulate(k1, p1, dt_h, storms_mm.shape[1])
+            result = peaks.peaks_mm_h(storms_mm, dt_h, k1, p1, *store._loss_rule())
+        else:
+            result = loop_peaks.peaks_mm_h(storms_mm, dt_h, loop_peaks.tabulate(k1, k2, p1, p2))
+        for number in np.flatnonzero(np.isnan(result)):  # Beyond the quick path.
+            result[number] = _peak_in_full(store, storms_mm[number], dt_h)
+        return result
 
-    return two_valued
+    return peaks_mm_h
 
 
 def _peak_in_full(store: Model, storm_mm: Array, dt_h: float) -> float:
     """The peak may come after the rain, so dry spells of growing length follow it."""
     run, inside = store._advance(storm_mm, dt_h, None)
     peak_mm_h, dry_h = run.peak_mm_h, dt_h
-    for _ in range(_MOST_DOUBLINGS):
+    for _ in range(_MOST_DRY_SPELLS):
         run, inside = store._advance(np.zeros(_DRY_STEPS), dry_h, inside)
         peak_mm_h, dry_h = max(peak_mm_h, run.peak_mm_h), min(2 * dry_h, 240)
         if run.runoff_mm_h[-1] <= min(_PAST_THE_PEAK * peak_mm_h, run.runoff_mm_h[-2]):

@@ -3,30 +3,103 @@
     ds/dt = r − q
     dy/dt = (s − k1 q^p1) / k2
 
-A real basin's loop is slow, so an explicit scheme follows it with a fraction of the full solver's
-work. It is that of Bogacki and Shampine: third order, with its own estimate of the error.
+The full solver repeats Newton's method at every stage. A Rosenbrock scheme solves one linear pair
+of equations instead, and is as stable, however small k2 is. This one is RODAS3 of Sandu and others
+(1997): third order, with its own estimate of the error.
 """
 
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
-from course_lib.runoff._stores.solver import Parameters
+from course_lib.runoff._stores.octaves import (
+    Axis,
+    cell_of,
+    new_axis,
+    nodes,
+    on_parabola,
+    parabolas,
+    slope_of_parabola,
+)
 
-TOLERANCE = 2e-5  # Error of a sub-step, as a share of the largest value so far.
-MOST_SUB_STEPS = 30  # For each step of rain. Beyond that, the full solver is the quicker one.
+TOLERANCE = 1e-4  # Error of a sub-step, as a share of the largest value so far.
+MOST_SUB_STEPS = 50  # For each step of rain. Beyond that, the full solver is the quicker one.
+LOWEST_MM_H, HIGHEST_MM_H = 1e-6, 1e5  # A peak outside these is left to the full solver.
+
+
+class Loop(NamedTuple):
+    """The powers take most of the time, so they are read from tables over y."""
+
+    axis: Axis
+    runoff_mm_h: Array
+    held_mm: Array  # k1 q^p1
+    k1: float
+    k2: float
+    p1: float
+    p2: float
+
+
+@lru_cache(maxsize=8)
+def tabulate(k1: float, k2: float, p1: float, p2: float) -> Loop:
+    small = min(1e-9, (LOWEST_MM_H / 1000) ** p2)
+    axis = new_axis(small, HIGHEST_MM_H**p2, 16 * max(1, 1 / p2, p1 / p2))
+    runoff_mm_h = nodes(axis) ** (1 / p2)
+    flows, holds = parabolas(axis, np.array([runoff_mm_h, k1 * runoff_mm_h**p1]))
+    return Loop(axis, flows.ravel(), holds.ravel(), k1, k2, p1, p2)
 
 
 @compiled(inline="always")
-def rates(storage_mm: float, y: float, parameters: Parameters) -> tuple[float, float]:
+def rates(storage_mm: float, y: float, loop: Loop) -> tuple[float, float]:
     """q and dy/dt."""
-    k1, k2, p1, p2 = parameters
-    if y <= 0:  # After an overshoot, q stays at 0 until the rain has repaid the deficit.
-        return 0.0, max(storage_mm, 0.0) / k2
-    log_q = math.log(y) / p2
-    return math.exp(log_q), (storage_mm - k1 * math.exp(p1 * log_q)) / k2
+    if not y > 0:  # After an overshoot, q stays at 0 until the rain has repaid the deficit.
+        return 0.0, max(storage_mm, 0.0) * (1 / loop.k2)
+    at = uint64(3) * cell_of(min(y, loop.axis.top), loop.axis)
+    held_mm = on_parabola(loop.held_mm, at, y)
+    return on_parabola(loop.runoff_mm_h, at, y), (storage_mm - held_mm) * (1 / loop.k2)
+
+
+@compiled(inline="always")
+def slopes(y: float, loop: Loop) -> tuple[float, float]:
+    """dq/dy, and the rate (1/h) at which y would settle if the storage stood still."""
+    at = uint64(3) * cell_of(min(y, loop.axis.top), loop.axis)
+    return slope_of_parabola(loop.runoff_mm_h, at, y), slope_of_parabola(
+        loop.held_mm, at, y
+    ) / loop.k2
+
+
+@compiled(inline="always")
+def solved(inverse: tuple[float, ...], first: float, second: float) -> tuple[float, float]:
+    return inverse[0] * first + inverse[1] * second, inverse[2] * first + inverse[3] * second
+
+
+@compiled(inline="always")
+def sub_step(
+    storage_mm: float, y: float, rain_mm_h: float, h: float, loop: Loop
+) -> tuple[float, float, float, float]:
+    """The storage and y after h hours, and the error of each."""
+    # Every stage is solved with the same matrix: 2 / h less the derivatives of the two rates.
+    (q_slope, settling), per_h = slopes(y, loop), 1 / h
+    a, b, c, d = 2 * per_h, q_slope, -1 / loop.k2, 2 * per_h + settling
+    scale = 1 / (a * d - b * c)
+    inverse = d * scale, -b * scale, -c * scale, a * scale
+
+    q, rise = rates(storage_mm, y, loop)
+    s1, y1 = solved(inverse, rain_mm_h - q, rise)
+    s2, y2 = solved(inverse, rain_mm_h - q + 4 * per_h * s1, rise + 4 * per_h * y1)
+    storage_mm, y = storage_mm + 2 * s1, y + 2 * y1
+    gain, lift = rain_mm_h + per_h * (s1 - s2), per_h * (y1 - y2)
+    q, rise = rates(storage_mm, y, loop)
+    s3, y3 = solved(inverse, gain - q, lift + rise)
+    q, rise = rates(storage_mm + s3, y + y3, loop)
+    s4, y4 = solved(inverse, gain - 8 / 3 * per_h * s3 - q, lift - 8 / 3 * per_h * y3 + rise)
+    # Near q = 0, a tiny error in y can be a large one in q or k1 q^p1. Both count as storage.
+    storage_error_mm = max(abs(s4), abs(y4) * (h * q_slope + settling * loop.k2))
+    return storage_mm + s3 + s4, y + y3 + y4, storage_error_mm, abs(y4)
 
 
 @compiled(inline="always")
@@ -37,47 +110,58 @@ def crest(start: float, end: float, rise: float, fall: float) -> float:
     return start + x * (rise + x * (square + x * cube))
 
 
-@compiled(nogil=True, error_model="numpy")
-def storm_peak_mm_h(storm_mm: Array, dt_h: float, parameters: Parameters) -> float:
-    """NaN if the store is too quick for this scheme."""
-    storage_mm = y = top_y = q1 = rise1 = 0.0
+@compiled(error_model="numpy")
+def least_top_y(storm_mm: Array, dt_h: float, loop: Loop) -> float:
+    """A y that the storm is sure to reach, give or take a small factor."""
+    total_mm, hours = storm_mm.sum(), dt_h * len(storm_mm)
+    # The flow is held down by the rain's mean rate, by the storage, or by the loop's slowness.
+    runoff_mm_h = min(total_mm / hours / 2, (total_mm / 2 / loop.k1) ** (1 / loop.p1))
+    return min(runoff_mm_h**loop.p2, (total_mm**2 / loop.k2) ** (loop.p2 / (1 + loop.p2)) / 2)
+
+
+@compiled(nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
+def storm_peak_mm_h(storm_mm: Array, dt_h: float, loop: Loop) -> float:
+    """NaN if the store swings too quickly for this scheme, or the peak is beyond the tables."""
+    storage_mm = y = top_y = rise = 0.0
     # The first drops of a storm need not be followed as closely as its peak.
-    storage_scale_mm, trial_h = max(storm_mm.max(), 1e-300), dt_h
-    y_scale = 1e-4 * (storm_mm.mean() / dt_h) ** parameters[3]
-    step, budget = 0, MOST_SUB_STEPS * (len(storm_mm) + 20)
-    while step < len(storm_mm) or rise1 > 0:  # After the rain, go on until the flow has turned.
-        rain = storm_mm[step] / dt_h if step < len(storm_mm) else 0.0
+    storage_scale_mm, y_scale = storm_mm.max(), least_top_y(storm_mm, dt_h, loop)
+    step, trial_h, budget = 0, dt_h, MOST_SUB_STEPS * (len(storm_mm) + 20)
+    while step < len(storm_mm) or rise > 0:  # After the rain, go on until the flow has turned.
+        rain_mm_h = storm_mm[step] / dt_h if step < len(storm_mm) else 0.0
         left_h = dt_h if step < len(storm_mm) else trial_h
         step += 1
         while left_h > 0:
             budget -= 1
-            if budget < 0:
+            h = left_h if trial_h >= left_h else left_h / math.ceil(left_h / trial_h)
+            new_mm, new_y, storage_error_mm, y_error = sub_step(storage_mm, y, rain_mm_h, h, loop)
+            new_rise = rates(new_mm, new_y, loop)[1]
+            error = max(storage_error_mm / storage_scale_mm, y_error / y_scale / min(loop.p2, 1.0))
+            error, highest_y = error / TOLERANCE, new_y
+            if budget < 0 or not math.isfinite(error):
                 return np.nan
-            h = left_h / math.ceil(left_h / trial_h)
-            q2, rise2 = rates(storage_mm + h / 2 * (rain - q1), y + h / 2 * rise1, parameters)
-            q3, rise3 = rates(storage_mm + 0.75 * h * (rain - q2), y + 0.75 * h * rise2, parameters)
-            new_mm = storage_mm + h * (rain - (2 * q1 + 3 * q2 + 4 * q3) / 9)
-            new_y = y + h * (2 * rise1 + 3 * rise2 + 4 * rise3) / 9
-            q4, rise4 = rates(new_mm, new_y, parameters)
-            storage_error = abs(-5 * q1 + 6 * q2 + 8 * q3 - 9 * q4) / storage_scale_mm
-            y_error = abs(-5 * rise1 + 6 * rise2 + 8 * rise3 - 9 * rise4) / max(y_scale, new_y)
-            error = h / 72 * max(storage_error, y_error) / TOLERANCE
+            if rise > 0 > new_rise and y + h * rise > top_y:
+                q_slope, settling = slopes(y, loop)
+                turning = max(settling, math.sqrt(max(q_slope, 0.0) / loop.k2))  # In 1/h.
+                if h * turning <= 1:
+                    highest_y = crest(y, new_y, h * rise, h * new_rise)
+                elif rise > turning * TOLERANCE * y:
+                    error = max(error, 20.0)  # A cubic cannot follow so sharp a turn. Go closer.
             if error <= 1:
-                if rise1 > 0 > rise4:
-                    top_y = max(top_y, crest(y, new_y, h * rise1, h * rise4))
-                storage_mm, y, q1, rise1 = new_mm, max(new_y, 0.0), q4, rise4
-                top_y, left_h = max(top_y, y), left_h - h
+                # Errors pile up in a store that keeps swinging to empty, so that uses up budget.
+                budget -= MOST_SUB_STEPS * len(storm_mm) // 2 if new_mm < 0 <= storage_mm else 0
+                storage_mm, y, rise = new_mm, max(new_y, 0.0), new_rise
+                top_y, left_h = max(top_y, highest_y), left_h - h
                 storage_scale_mm, y_scale = max(storage_scale_mm, storage_mm), max(y_scale, y)
-            if not math.isfinite(error):
-                return np.nan
-            trial_h = h * (4.0 if error < 0.01 else max(0.9 * error ** (-1 / 3), 0.2))
-    return top_y ** (1 / parameters[3])
+            if error > 0.5 or h < dt_h or step > len(storm_mm):  # Otherwise whole steps go on.
+                trial_h = h * min(max(0.9 / math.sqrt(math.sqrt(error)), 0.2), 4.0)
+    peak_mm_h = top_y ** (1 / loop.p2)
+    return peak_mm_h if LOWEST_MM_H < peak_mm_h < HIGHEST_MM_H else np.nan
 
 
 @compiled(nogil=True)
-def peaks_mm_h(storms_mm: Array, dt_h: float, parameters: Parameters) -> Array:
+def peaks_mm_h(storms_mm: Array, dt_h: float, loop: Loop) -> Array:
     result = np.zeros(len(storms_mm))
     for number in range(len(storms_mm)):
         if storms_mm[number].max() > 0:
-            result[number] = storm_peak_mm_h(storms_mm[number], dt_h, parameters)
+            result[number] = storm_peak_mm_h(storms_mm[number], dt_h, loop)
     return result
