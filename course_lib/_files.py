@@ -1,5 +1,7 @@
-"""Where the course's own data and lessons are."""
+"""Where the course's own data and lessons are, and how a file is written safely."""
 
+import os
+import shutil
 from pathlib import Path
 
 
@@ -8,3 +10,20 @@ def shipped_folder(name: str) -> Path:
     package = Path(__file__).resolve().parent
     in_wheel = package / "_shipped" / name
     return in_wheel if in_wheel.is_dir() else package.parent / name
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """The file is either as it was or wholly new, even if the disk fills or the power fails."""
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            path.open("r+b").close()  # Replacing would not heed a lock or a read-only mark.
+            shutil.copymode(path, partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

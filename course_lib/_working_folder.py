@@ -4,6 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
+from course_lib._files import write_whole
 from course_lib.language import translate
 
 # Remembers which edition of each lesson was copied. Without it, an edit by the learner
@@ -21,7 +22,8 @@ def copy_lessons(source: Path, folder: Path) -> list[str]:
     for lesson in sorted(source.glob("*.ipynb")):
         copy, edition = folder / lesson.name, _edition(lesson)
         if not copy.exists() and not copy.is_symlink():
-            _write_whole(copy, lesson.read_bytes())
+            # Half a notebook, left by a full disk, would later pass for the learner's own work.
+            write_whole(copy, lesson.read_bytes())
             editions[lesson.name] = edition
         elif editions.get(lesson.name) == edition or _edition(copy) == edition:
             editions[lesson.name] = edition
@@ -43,7 +45,7 @@ def copy_lessons(source: Path, folder: Path) -> list[str]:
             )
     if known is not None and editions != known:
         manifest = {"format": FORMAT_VERSION, "lessons": editions}
-        _write_whole(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
+        write_whole(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
     return messages
 
 
@@ -63,13 +65,3 @@ def _read_manifest(path: Path) -> dict[str, str] | None:
         return dict(manifest["lessons"]) if manifest["format"] == FORMAT_VERSION else None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return {}
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    # Half a notebook, left by a full disk, would later pass for the learner's own work.
-    partial = path.with_name(f".{path.name}.flood-course-partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

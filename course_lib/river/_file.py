@@ -1,8 +1,6 @@
 """Read and write river.toml. The user's comments and layout survive a change."""
 
-import os
 import re
-import shutil
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +10,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from course_lib import _files
 from course_lib._errors import InputError, message_of
 from course_lib.io._sources import File, files_of
 from course_lib.io._text import decode
@@ -146,23 +145,11 @@ def edit(path: Path, change: Callable[[Any], None]) -> None:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """The file is either as it was or wholly new, even if the disk fills or the power fails."""
-    path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    """Write all of it or nothing, and say what to do if it is nothing."""
     try:
-        try:
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                path.open("r+b").close()  # Replacing would not heed a lock or a read-only mark.
-                shutil.copymode(path, partial)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        _files.write_whole(path, content)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise unwritable(path.resolve(), error) from None
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
