@@ -1,14 +1,15 @@
-"""Tests and docstring examples run in English, and nbval runs each notebook in an empty folder.
+"""Tests and docstring examples run in English, each worker on one core."""
 
-my_river writes its example beside itself. In notebooks/ the wheel would ship it, and the next run
-would test that old copy.
-"""
-
-import tempfile
+import os
 
 import pytest
 
 from course_lib import language
+
+pytest_plugins = ["tests.notebook_runs", "tests.scheduling"]
+
+# Our matrices are small, and a second BLAS thread only spins on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
@@ -20,16 +21,3 @@ def in_english(monkeypatch):
     monkeypatch.setattr(language, "_language", "en")
     yield
     language.set_language("en")
-
-
-def pytest_configure(config):
-    if nbval := config.pluginmanager.get_plugin("nbval"):
-        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        start_kernel, patch = nbval.RunningKernel, pytest.MonkeyPatch()
-
-        def start_elsewhere(name, cwd=None, **options):
-            return start_kernel(name, cwd=tempfile.mkdtemp(dir=scratch.name), **options)
-
-        patch.setattr(nbval, "RunningKernel", start_elsewhere)
-        config.add_cleanup(scratch.cleanup)
-        config.add_cleanup(patch.undo)

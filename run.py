@@ -192,10 +192,6 @@ def set_up(venv: Path) -> None:
             words("Installing the course", "教材をインストールします"),
             [*pip, "--quiet", "--no-deps", "--editable", str(ROOT)],
         ),
-        (
-            words("Compiling the models", "モデルをコンパイルします"),
-            [python, "-m", "course_lib._warm_up"],
-        ),
     ]
     for number, (title, command) in enumerate(steps, 1):
         print(f"[{number}/{len(steps)}] {title}", flush=True)
@@ -222,6 +218,15 @@ def advice_on_failure(used_network: bool) -> str:
     return failed + proxy if used_network else failed
 
 
+def compile_models(python: Path) -> None:
+    """Before a long run with nobody at it, so that no test's time or output depends on the cache.
+
+    If this fails, the run itself shows why.
+    """
+    print(words("Compiling the models, if need be", "必要ならモデルをコンパイルします"), flush=True)
+    subprocess.call([str(python), "-m", "course_lib._warm_up"], cwd=ROOT)
+
+
 def hand_over(command: "list[str]") -> int:
     """Run the command so that Ctrl+C reaches it alone."""
     sys.stdout.flush()
@@ -240,7 +245,8 @@ def main(arguments: "list[str]") -> int:
     language = options.lang
     check_python()
     task = arguments[0] if arguments else ""
-    if task not in ("test", "report", *TOOLS) and {"-h", "--help"} & set(arguments):
+    wants_help = {"-h", "--help"} & set(arguments)
+    if task not in ("test", "report", *TOOLS) and wants_help:
         print(words(HELP, HELP_JA))
         return 0
     venv = choose_venv()
@@ -257,6 +263,8 @@ def main(arguments: "list[str]") -> int:
         )
     python = venv / PYTHON
     os.environ["PATH"] = str(python.parent) + os.pathsep + os.environ.get("PATH", "")
+    if task in ("test", "refresh") and not wants_help:
+        compile_models(python)
     if task == "test":
         os.chdir(ROOT)
         command = ["-m", "pytest", "--nbval", "-n", "2", "--dist", "loadfile", *arguments[1:]]

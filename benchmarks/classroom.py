@@ -11,11 +11,18 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.slider_delay import ONE_MOVE
 from tools import live_lab
 
 HUB = "http://127.0.0.1:8000"
 LESSON = "03_storage_function_models.ipynb"
+# Timed inside the page: from the key press to the frame after the new picture has loaded.
+ONE_MOVE = """(cell, key) => new Promise(done => {
+    const started = performance.now();
+    const loaded = () => requestAnimationFrame(() => done(performance.now() - started));
+    cell.addEventListener("load", loaded, {capture: true, once: true});
+    cell.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key}));
+    setTimeout(() => done(null), 20000);
+})"""
 # Each page keeps its own pace, about one move a second, so the moves overlap as in a room.
 KEEP_MOVING = f"""cell => {{ window.delays = (async () => {{
     const delays = [];

@@ -1,75 +1,282 @@
-"""From a key press on a slider to the new picture, in JupyterLab in Chromium.
+"""The delay of every slider and dropdown of every explorer, against lesson 03's Hoshi explorer.
 
-Target: 3 times quicker than `interact` redrawing the same figure. Name lessons, such as 03, to
-time each of their explorers too.
+Target: each control's median is at most 1.3 times the yardstick's. All lessons take some minutes.
+
+A control jumps to as many as eight places that it has not been at, from one end to the other in a
+mixed order. The yardstick is a copy of the Hoshi explorer at the foot of the same notebook. It
+moves after each control, and only near its fit, so it never pays for redrawing its axes.
 """
 
-import statistics
-import sys
+import argparse
+import contextlib
+import io
+import itertools
+import math
 import tempfile
+import time
+import warnings
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import nbformat
+from ipywidgets.widgets import widget
 
+from course_lib._saving import HAS_STAND_IN
+from course_lib.teaching._explorer import Explorer
 from tools import live_lab
 
-SET_UP = """
-from ipywidgets import interact
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+TARGET = 1.3
+SHARES = (4 / 7, 1 / 7, 6 / 7, 2 / 7, 1, 3 / 7, 0, 5 / 7)  # Of the way from the low end.
+NEAR_THE_FIT = range(126, 146)  # Steps of the yardstick's first slider: k₁ from 18 to 28.
+
+YARDSTICK = """
 from course_lib import datasets
-from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.separation import separate
 from course_lib.runoff.storage import Hoshi
 from course_lib.teaching.explorers.storage_models import fit_by_hand
-from course_lib.teaching.plots.storage_models import fits
 
 flood = separate(datasets.mukawa_1992(), 949.5, datasets.MUKAWA_START, datasets.MUKAWA_END)
+fit_by_hand(flood, Hoshi(20, 10, 0.6, 0.4648))
 """
-OURS = "fit_by_hand(flood, Hoshi(20, 100, 0.6, 0.4648))"
-PEER = """
-@interact(k1=(1.0, 200.0, 0.5))
-def redraw(k1=20):
-    return fits(flood, {"Model": evaluate(Hoshi(k1, 100, 0.6, 0.4648), flood)})
+# The usual way, used well: one figure is kept and laid out once, and only its lines change.
+INTERACT = """
+from ipywidgets import FloatLogSlider, interact
+from course_lib.runoff.calibration import evaluate
+from course_lib.teaching import _loops, _style
+
+figure, _, flow_axes, loop_axes = _loops.hydrograph_beside_loop(flood)
+hours = _style.hours_from_midnight(flood.table.index)
+(hydrograph,), (loop,) = flow_axes.plot([], [], label="Model"), loop_axes.plot([], [])
+readout = figure.suptitle(" ")
+_style.legend_below(figure)
+figure.draw_without_rendering()
+figure.set_layout_engine(None)
+
+@interact(k1=FloatLogSlider(20, min=0, max=2.3, step=0.01))
+def redraw(k1):
+    result = evaluate(Hoshi(k1, 10, 0.6, 0.4648), flood)
+    hydrograph.set_data(hours, result.table.direct_runoff_mm_h)
+    loop.set_data(result.table.direct_runoff_mm_h, result.table.storage_mm)
+    readout.set_text("     ".join(" ".join(row) for row in result.scores._rows()))
+    return figure
 """
-# Timed inside the page: from the key press to the frame after the new picture has loaded.
-ONE_MOVE = """(cell, key) => new Promise(done => {
-    const started = performance.now();
+# A picture that stays the same is not sent, and the page would wait for ever. A byte after the
+# end of a PNG changes nothing that is seen.
+ALWAYS_ANSWER = """
+from ipywidgets.widgets import widget
+from course_lib.teaching._explorer import Explorer
+
+def always_answer(picture, controls):
+    def answer(_change):
+        if picture.value == sent.pop():
+            picture.value += b"\\0"
+        sent.append(picture.value)
+
+    sent = [picture.value]
+    for control in controls:
+        control.observe(answer, "value")
+
+for each in list(widget._instances.values()):
+    if isinstance(each, Explorer):
+        always_answer(each._picture, each.controls.values())
+"""
+# A control's label, its last step and its present one.
+DESCRIBE = """control => {
+    const label = control.closest(".widget-inline-hbox").querySelector("label").textContent;
+    if (!control.noUiSlider) return [label, control.length - 1, control.selectedIndex];
+    const {range: {min, max}, step} = control.noUiSlider.options;
+    return [label, (max - min) / step, (control.noUiSlider.get(true) - min) / step];
+}"""
+# Timed inside the page: from the move to the frame after the new picture has loaded.
+MOVE = """(control, place) => new Promise((done, fail) => {
+    const cell = control.closest(".jp-Cell"), started = performance.now();
     const loaded = () => requestAnimationFrame(() => done(performance.now() - started));
     cell.addEventListener("load", loaded, {capture: true, once: true});
-    cell.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key}));
-    setTimeout(() => done(null), 20000);
+    setTimeout(() => fail(new Error("No picture came")), 60000);
+    if (control.noUiSlider) {
+        const {range: {min}, step} = control.noUiSlider.options;
+        control.noUiSlider.set(min + place * step);
+    } else {
+        control.selectedIndex = place;
+        control.dispatchEvent(new Event("change", {bubbles: true}));
+    }
 })"""
 
 
-def delays_ms(page, server, name, moves=20):
-    """The median delay of the first slider of each explorer in a notebook."""
-    live_lab.open_notebook(page, server, name)
+class InPage:
+    """A slider or a dropdown in the browser. Its places are counted in steps from its low end."""
+
+    def __init__(self, element):
+        self.element = element
+        self.label, self.last, self.start = element.evaluate(DESCRIBE)
+
+    def move_ms(self, place):
+        self.element.evaluate("control => control.scrollIntoView({block: 'start'})")
+        self.element.page.wait_for_timeout(50)  # Until the last picture is painted.
+        return self.element.evaluate(MOVE, place)
+
+
+class InProcess:
+    """The same without a browser. It counts processor time, which a busy machine alters little."""
+
+    def __init__(self, control):
+        self.control, self.label = control, control.description
+        if hasattr(control, "options"):
+            self.last, self.start = len(control.options) - 1, control.index
+        else:
+            value = math.log10(control.value) if hasattr(control, "base") else control.value
+            self.last = (control.max - control.min) / control.step
+            self.start = (value - control.min) / control.step
+
+    def move_ms(self, place):
+        control, started = self.control, time.process_time()
+        if hasattr(control, "options"):
+            control.index = place
+        else:
+            value = control.min + place * control.step
+            control.value = 10**value if hasattr(control, "base") else value
+        return 1000 * (time.process_time() - started)
+
+
+class Timing(NamedTuple):
+    name: str
+    median_ms: float
+    worst_ms: float
+
+
+def new_places(control):
+    places = dict.fromkeys(round(share * math.floor(control.last + 1e-6)) for share in SHARES)
+    return [place for place in places if abs(place - control.start) > 0.5]
+
+
+def time_controls(explorers, yardstick):
+    """A `Timing` for each control, and the yardstick's median. Each explorer is its controls."""
+    places = itertools.cycle(place for place in NEAR_THE_FIT if abs(place - yardstick.start) > 1)
+    timings, yardstick_ms = [], [yardstick.move_ms(next(places)) for _ in range(8)][2:]
+    for number, controls in enumerate(explorers, 1):
+        for control in controls:
+            if delays_ms := [control.move_ms(place) for place in new_places(control)]:
+                name = f"{number}: {control.label}"
+                timings.append(Timing(name, median(delays_ms), max(delays_ms)))
+                control.move_ms(control.start)
+                yardstick_ms += [yardstick.move_ms(next(places)) for _ in range(3)]
+    return timings, median(yardstick_ms)
+
+
+def up_to_last_explorer(path):
+    notebook = nbformat.read(path, as_version=4)
+    last = max(
+        number
+        for number, cell in enumerate(notebook.cells)
+        for output in cell.get("outputs", [])
+        if output.get("metadata", {}).get(HAS_STAND_IN) and "image/png" in output.data
+    )
+    del notebook.cells[last + 1 :]
+    return notebook
+
+
+def in_process(path):
+    codes = [cell.source for cell in up_to_last_explorer(path).cells if cell.cell_type == "code"]
+    before, names = set(widget._instances), {"display": print}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(io.StringIO()),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        for code in (*codes, YARDSTICK):
+            exec(code, names)
+        *explorers, yardstick = (
+            [InProcess(control) for control in each.controls.values()]
+            for key, each in widget._instances.items()
+            if key not in before and isinstance(each, Explorer)
+        )
+        return time_controls(explorers, yardstick[0])
+
+
+@contextlib.contextmanager
+def running(page, server, notebook, codes):
+    """The notebook in JupyterLab, with more cells at its foot, after Run All Cells."""
+    notebook.cells += [nbformat.v4.new_code_cell(code) for code in codes]
+    nbformat.write(notebook, Path(server["root_dir"], "timed.ipynb"))
+    live_lab.open_notebook(page, server, "timed.ipynb")
     live_lab.run_all(page)
-    page.wait_for_timeout(2000)
-    medians = []
-    for cell in page.locator(".jp-CodeCell", has=page.locator(".noUi-handle")).all():
-        cell.scroll_into_view_if_needed()
-        handle = cell.locator(".noUi-handle").first
-        at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
-        keys = ["ArrowRight", "ArrowLeft"][:: -1 if at_top else 1]
-        delays = []
-        for move in range(moves + 2):
-            page.wait_for_timeout(150)
-            delays.append(cell.evaluate(ONE_MOVE, keys[move % 2]))
-        medians.append(statistics.median(delays[2:]))
-    return medians
+    if (errors := page.locator(".jp-RenderedText", has_text="Traceback")).count():
+        raise RuntimeError(errors.first.inner_text())
+    page.wait_for_timeout(1000)
+    yield
+    live_lab.close_notebooks(page, server)
+
+
+def in_browser(page, server, path):
+    with running(page, server, up_to_last_explorer(path), [YARDSTICK, ALWAYS_ANSWER]):
+        *explorers, yardstick = (
+            [InPage(each) for each in picture.locator("..").locator(".noUi-target, select").all()]
+            for picture in page.locator(live_lab.PICTURE).all()
+        )
+        return time_controls(explorers, yardstick[0])
+
+
+def against_interact(page, server):
+    notebook = nbformat.read(NOTEBOOKS / "00_start_here.ipynb", as_version=4)
+    notebook.cells = []
+    with running(page, server, notebook, [YARDSTICK, INTERACT]):
+        sliders = page.locator(".noUi-target")
+        pair = InPage(sliders.first), InPage(sliders.last)
+        delays_ms = [[each.move_ms(place) for each in pair] for place in NEAR_THE_FIT]
+    ours_ms, peer_ms = map(median, zip(*delays_ms, strict=True))
+    print(
+        f"The yardstick {ours_ms:.0f} ms, interact on a kept figure {peer_ms:.0f} ms: "
+        f"{peer_ms / ours_ms:.1f} times quicker"
+    )
+
+
+def print_table(paths, measure, every):
+    print(f"{'':9}{'Yardstick':>9}  {'Slowest control':32}Median  Ratio  Worst move  Over {TARGET}")
+    for path in paths:
+        timings, yardstick_ms = measure(path)
+        slowest = max(timings, key=lambda each: each.median_ms)
+        worst_ms = max(each.worst_ms for each in timings)
+        over = sum(each.median_ms > TARGET * yardstick_ms for each in timings)
+        rows = [slowest._replace(worst_ms=worst_ms), *(timings if every else [])]
+        first, *others = (
+            f"{row.name:32.31}{row.median_ms:3.0f} ms{row.median_ms / yardstick_ms:7.2f}"
+            f"{row.worst_ms:9.0f} ms"
+            for row in rows
+        )
+        lesson = path.name[:2] if path.name[0].isdigit() else path.stem
+        print(f"{lesson:9}{yardstick_ms:6.0f} ms  {first}  {over} of {len(timings)}", flush=True)
+        for row in others:
+            print(f"{'':20}{row}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lessons", nargs="*", help="such as 03 or my_river; by default all")
+    parser.add_argument("--every", action="store_true", help="print a row for every control")
+    parser.add_argument(
+        "--no-browser",
+        action="store_true",
+        help="time only the kernel's part, which is quick to run and gives larger ratios",
+    )
+    options = parser.parse_args()
+    paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+    paths = [path for path in paths if path.name.startswith(tuple(options.lessons) or "")]
+    if not paths:
+        parser.error("there is no such lesson")
+    if options.no_browser:
+        return print_table(paths, in_process, options.every)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        live_lab.started_course(Path(folder)) as server,
+        live_lab.browser_page() as page,
+    ):
+        print_table(paths, lambda path: in_browser(page, server, path), options.every)
+        if any(path.name.startswith("03") for path in paths):
+            against_interact(page, server)
 
 
 if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory() as name,
-        live_lab.started_course(folder := Path(name)) as server,
-        live_lab.browser_page() as page,
-    ):
-        notebook = nbformat.read(folder / "00_start_here.ipynb", as_version=4)
-        notebook.cells = [nbformat.v4.new_code_cell(code) for code in (SET_UP, OURS, PEER)]
-        nbformat.write(notebook, folder / "peer.ipynb")
-        ours, peer = delays_ms(page, server, "peer.ipynb")
-        print(f"Hoshi: ours {ours:.0f} ms, interact {peer:.0f} ms, ratio {peer / ours:.1f}")
-        for number in sys.argv[1:]:
-            lesson = next(folder.glob(f"{number}_*.ipynb")).name
-            print(lesson, [round(delay) for delay in delays_ms(page, server, lesson)], "ms")
+    main()

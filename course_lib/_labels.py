@@ -107,3 +107,27 @@ def step_of(name: str, times: pd.DatetimeIndex) -> float | None:
             )
         )
     return usual_h
+
+
+def storm_rows(storms_mm: Any, dt_h: float | None) -> tuple[Array, float]:
+    """The storms as rows, and their step."""
+    times = times_of(storms_mm)
+    if times is not None and (storms_mm.ndim == 1 or "rain_mm" in storms_mm):
+        storm = check_steps("rain_mm", storms_mm, dt_h)
+        return storm.values[None], storm.dt_h
+    is_ragged = isinstance(storms_mm, list | tuple) and len(set(map(np.shape, storms_mm))) > 1
+    if is_ragged or np.ndim(storms_mm) > 2:
+        raise InputError(translate("Give storms_mm as a table with one storm a row."))
+    depths_mm = check_series("storms_mm", np.ravel(storms_mm), copy=False)
+    if isinstance(storms_mm, pd.DataFrame) and isinstance(storms_mm.columns, pd.DatetimeIndex):
+        dt_h = check_steps("storms_mm", storms_mm.iloc[0], dt_h).dt_h
+    elif times is not None and len(times) > 1:
+        spacing_h = (times[1] - times[0]) / HOUR
+        if dt_h is None or np.isclose(spacing_h, check_positive("dt_h", dt_h), rtol=0.01):
+            raise InputError(
+                translate(
+                    "The rows of storms_mm are steps in time, but each row must be a storm. "
+                    "Turn the table with storms_mm.T."
+                )
+            )
+    return depths_mm.reshape(np.atleast_2d(storms_mm).shape), check_positive("dt_h", dt_h)

@@ -7,6 +7,9 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from course_lib._progress import counted
+from course_lib.language import translate
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -21,6 +24,8 @@ def on_threads(
     # A shared server reports all its cores, though a learner gets only one or two.
     pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4))
     try:
-        yield from tqdm(pool.map(work, tasks), total=len(tasks), disable=not progress)
+        results = pool.map(work, tasks)
+        for _ in tqdm(tasks) if progress else counted(translate("Batch"), tasks):
+            yield next(results)
     finally:
         pool.shutdown(cancel_futures=True)  # So that interrupting the cell really stops the work.

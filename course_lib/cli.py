@@ -5,13 +5,16 @@ import locale
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from course_lib._compiling import compiling_note, watchers
 from course_lib._errors import InputError
 from course_lib._files import shipped_folder
 from course_lib._printing import print_any_character
+from course_lib._warm_up import behind
 from course_lib._working_folder import copy_lessons
 from course_lib.language import LANGUAGES, get_language, set_language, translate
 
@@ -57,6 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _report(options: argparse.Namespace) -> int:
     from course_lib.river import River  # Slow to import, and not needed for --help.
 
+    if sys.stderr.isatty():
+        watchers.append(_explain_the_wait)
     try:
         river = River.open(options.river)
         path = river.report(Path(options.out).expanduser().absolute(), progress=sys.stderr.isatty())
@@ -77,6 +82,13 @@ def _report(options: argparse.Namespace) -> int:
         )
     )
     return 0
+
+
+@cache  # So that it is said once.
+def _explain_the_wait() -> None:
+    from tqdm import tqdm
+
+    tqdm.write(compiling_note(), file=sys.stderr)  # Above the report's progress bar.
 
 
 def _language_asked_for(arguments: Sequence[str] | None) -> str:
@@ -162,6 +174,7 @@ def _open_jupyterlab(folder: Path, lesson: Path, options: argparse.Namespace) ->
         os.execv(sys.executable, [sys.executable, "-m", "jupyterhub.singleuser", *arguments])
 
     print(_how_to_stop(), flush=True)
+    behind.start()  # Not under a hub, which compiles once for the whole class.
     arguments += ["--ServerApp.ip=127.0.0.1", f"--LabApp.default_url={first_page}"]
     if options.port is not None:
         arguments.append(f"--ServerApp.port={options.port}")

@@ -18,10 +18,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from course_lib._checks import HOUR, Array, check_count, check_positive, check_series
+from course_lib._checks import Array, check_count, check_series
 from course_lib._display import ShownAsTable
 from course_lib._errors import InputError, warn
-from course_lib._labels import check_steps, times_of
+from course_lib._labels import storm_rows
 from course_lib._threads import on_threads
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
@@ -186,7 +186,7 @@ def route_peaks(
     array
         One peak a storm, in m³/s, with the model's baseflow.
     """
-    rows_mm, step_h = _storm_rows(storms_mm, dt_h)
+    rows_mm, step_h = storm_rows(storms_mm, dt_h)
     return _in_blocks(
         lambda first, stop: rows_mm[first:stop].copy(),
         (len(rows_mm), len(rows_mm[0])),
@@ -195,29 +195,6 @@ def route_peaks(
         False,
         threads,
     )
-
-
-def _storm_rows(storms_mm: Any, dt_h: float | None) -> tuple[Array, float]:
-    """The storms as rows, and their step."""
-    times = times_of(storms_mm)
-    if times is not None and (storms_mm.ndim == 1 or "rain_mm" in storms_mm):
-        storm = check_steps("rain_mm", storms_mm, dt_h)
-        return storm.values[None], storm.dt_h
-    if np.ndim(storms_mm) > 2:
-        raise InputError(translate("Give storms_mm as a table with one storm a row."))
-    depths_mm = check_series("storms_mm", np.ravel(storms_mm), copy=False)
-    if isinstance(storms_mm, pd.DataFrame) and isinstance(storms_mm.columns, pd.DatetimeIndex):
-        dt_h = check_steps("storms_mm", storms_mm.iloc[0], dt_h).dt_h
-    elif times is not None and len(times) > 1:
-        spacing_h = (times[1] - times[0]) / HOUR
-        if dt_h is None or np.isclose(spacing_h, check_positive("dt_h", dt_h), rtol=0.01):
-            raise InputError(
-                translate(
-                    "The rows of storms_mm are steps in time, but each row must be a storm. "
-                    "Turn the table with storms_mm.T."
-                )
-            )
-    return depths_mm.reshape(np.atleast_2d(storms_mm).shape), check_positive("dt_h", dt_h)
 
 
 def peak_discharges(

@@ -1,7 +1,7 @@
 """The two numerical experiments of Ichikawa and others (§5 and §6), on any basins."""
 
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Mapping, Sequence
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,12 @@ import pandas as pd
 from course_lib._checks import Array, check_count, check_number
 from course_lib._threads import on_threads
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain, lognormal_field
+from course_lib.runoff._waves.many_rains import runoff_of_many, runoff_side_by_side
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
 from course_lib.runoff.terrain import Catchment
 
-__all__ = ["averaging_errors", "lumping_errors"]
+__all__ = ["averaging_errors", "lumping_errors", "runoff_side_by_side"]
 
 _DT_H = 200 / 3600
 _STEPS = 400  # 80,000 s, as in the source.
@@ -43,10 +44,13 @@ class _RainGrid:
         """The source's five levels of averaging."""
         return [1, 3, 6, 12, max(self.shape)]
 
-    def runoff_mm_h(self, basin: Basin, field_mm_h: Array) -> Array:
-        pattern = np.zeros(self.catchment.mask.shape)
-        pattern[self.catchment.cells.row, self.catchment.cells.column] = field_mm_h[self.places]
-        return basin.simulate(np.full(_STEPS, _DT_H), _DT_H, pattern).runoff_mm_h
+    def runoff_mm_h(
+        self, basin: Basin, fields_mm_h: Sequence[Array], progress: bool = False
+    ) -> Array:
+        """A row for each field of steady rain."""
+        rains_mm = np.full((len(fields_mm_h), _STEPS), _DT_H)  # 1 mm/h, which the field multiplies.
+        patterns = np.array([field_mm_h[self.places] for field_mm_h in fields_mm_h], np.float32)
+        return runoff_of_many(basin, rains_mm, _DT_H, patterns, progress)
 
 
 def averaging_errors(
@@ -80,26 +84,28 @@ def averaging_errors(
     grid = _RainGrid(basin.catchment)
     first_seed = 1000 * check_count("seed", seed, 0)
 
-    def one_field(case: tuple[float, float, float, int]) -> list[tuple[float, ...]]:
-        field_mm_h = grid.field(*case[:3], first_seed + case[3])
-        mean_mm_h = float(field_mm_h[grid.places].mean())
-        true_mm_h = grid.runoff_mm_h(basin, field_mm_h)
-        rows: list[tuple[float, ...]] = [(*case, 1, 0.0, 0.0)]
-        for level, block_cells in enumerate(grid.block_cells()[1:], 2):
-            averaged_mm_h = block_average(field_mm_h, block_cells, grid.weights)
-            runoff_error = relative_rmse(
-                true_mm_h, grid.runoff_mm_h(basin, averaged_mm_h), mean_mm_h
-            )
-            rain_error = relative_rmse(
-                field_mm_h[grid.places], averaged_mm_h[grid.places], mean_mm_h
-            )
-            rows.append((*case, level, runoff_error, rain_error))
-        return rows
-
     cases = list(
         product([5, 10], [1.0, 0.5], [500, 1500], range(check_count("fields", fields, 1, 1000)))
     )
-    rows = [row for rows in on_threads(one_field, cases, progress) for row in rows]
+    levels_mm_h = []
+    for mean, variation, correlation_m, number in cases:
+        field_mm_h = grid.field(mean, variation, correlation_m, first_seed + number)
+        averages = [
+            block_average(field_mm_h, size, grid.weights) for size in grid.block_cells()[1:]
+        ]
+        levels_mm_h.append([field_mm_h, *averages])
+    runoffs_mm_h = grid.runoff_mm_h(basin, list(chain(*levels_mm_h)), progress)
+
+    rows = []
+    for case, levels, runoffs in zip(
+        cases, levels_mm_h, np.split(runoffs_mm_h, len(cases)), strict=True
+    ):
+        true_mm_h = levels[0][grid.places]
+        mean_mm_h = float(true_mm_h.mean())
+        for level, (field_mm_h, runoff_mm_h) in enumerate(zip(levels, runoffs, strict=True), 1):
+            runoff_error = relative_rmse(runoffs[0], runoff_mm_h, mean_mm_h)
+            rain_error = relative_rmse(true_mm_h, field_mm_h[grid.places], mean_mm_h)
+            rows.append((*case, level, runoff_error, rain_error))
     columns = [
         "mean_mm_h",
         "variation",
@@ -150,30 +156,32 @@ def lumping_errors(
     """
     check_number("deviation_mm_h", deviation_mm_h, 0)
     first_seed = 1000 * check_count("seed", seed, 0)
-    distributed = {name: each if channels else each.hillslopes() for name, each in basins.items()}
-    lumped = {name: each.lump() for name, each in distributed.items()}
+    means, numbers = [5, 10, 20], range(check_count("series", series, 0, 1000))
+    cases = [*product(means, [np.inf], [0]), *product(means, [1.0, 2.0, 4.0], numbers)]
 
-    def one_run(case: tuple[str, float, float, int]) -> tuple[object, ...]:
-        name, mean_mm_h, correlation_h, number = case
-        rain_mm = steady_mm = np.full(_STEPS, mean_mm_h * _DT_H)
+    def rain_mm(mean_mm_h: float, correlation_h: float, number: int) -> Array:
+        scored_mm = steady_mm = np.full(_STEPS, mean_mm_h * _DT_H)
         if np.isfinite(correlation_h):
-            rain_mm = coloured_noise_rain(
+            scored_mm = coloured_noise_rain(
                 _STEPS, _DT_H, mean_mm_h, deviation_mm_h, correlation_h, first_seed + number
             )
-        all_mm = np.append(steady_mm, rain_mm) if wet_start else rain_mm
-        true_mm_h = distributed[name].simulate(all_mm, _DT_H).runoff_mm_h[-_STEPS:]
-        lumped_mm_h = lumped[name].simulate(all_mm, _DT_H).runoff_mm_h[-_STEPS:]
-        error = (
-            relative_rmse(true_mm_h, lumped_mm_h, rain_mm.mean() / _DT_H)
-            if rain_mm.any()
-            else np.nan
-        )
-        return name, basins[name].catchment.area_km2, mean_mm_h, correlation_h, number, error
+        return np.append(steady_mm, scored_mm) if wet_start else scored_mm
 
-    means = [5, 10, 20]
-    cases = [
-        *product(basins, means, [np.inf], [0]),
-        *product(basins, means, [1.0, 2.0, 4.0], range(check_count("series", series, 0, 1000))),
-    ]
+    rains_mm = np.array([rain_mm(*case) for case in cases])
+
+    def one_basin(name: str) -> list[tuple]:
+        distributed = basins[name] if channels else basins[name].hillslopes()
+        lumped, rows = distributed.lump(), []
+        trues_mm_h = runoff_of_many(distributed, rains_mm, _DT_H)[:, -_STEPS:]
+        for case, all_mm, true_mm_h in zip(cases, rains_mm, trues_mm_h, strict=True):
+            lumped_mm_h = lumped.simulate(all_mm, _DT_H).runoff_mm_h[-_STEPS:]
+            mean_mm_h = all_mm[-_STEPS:].mean() / _DT_H
+            error = relative_rmse(true_mm_h, lumped_mm_h, mean_mm_h) if mean_mm_h else np.nan
+            rows.append((name, basins[name].catchment.area_km2, *case, error))
+        return rows
+
+    rows = [row for rows in on_threads(one_basin, list(basins), progress) for row in rows]
     columns = ["basin", "area_km2", "mean_mm_h", "correlation_h", "series", "error"]
-    return pd.DataFrame(on_threads(one_run, cases, progress), columns=columns)
+    table = pd.DataFrame(rows, columns=columns)
+    steady_first = table.sort_values("correlation_h", key=np.isfinite, kind="stable")
+    return steady_first.reset_index(drop=True)

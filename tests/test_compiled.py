@@ -71,6 +71,8 @@ def from_other_folders(path, names, root):
                     continue
                 if source.parent == path.parent and not source.is_dir():
                     found |= from_other_folders(source.with_suffix(".py"), {alias.name}, root)
+                elif source.name == "_power":  # Every folder's fingerprint takes that in.
+                    continue
                 elif source != path.parent and source.is_relative_to(root / "course_lib"):
                     found.add(alias.name)
         elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
@@ -126,3 +128,29 @@ def test_nothing_else_asks_numba_for_a_cache():
         if isinstance(node, ast.keyword) and node.arg == "cache"
     ]
     assert caching == ["_compiled.py"]
+
+
+def test_two_processes_that_compile_other_signatures_at_once_keep_each_its_own(tmp_path):
+    """The first process stops between Numba's two writes, until the second has done both."""
+    (tmp_path / "kernels").mkdir()
+    (tmp_path / "kernels" / "__init__.py").touch()
+    (tmp_path / "kernels" / "half.py").write_text(
+        DECORATORS["ours"] + "def half(x):\n    return x / 2\n"
+    )
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path)}
+    start = "from kernels.half import half\n"
+    first = f"""{start}
+import subprocess, sys
+from numba.core.caching import IndexDataCacheFile as Files
+save_index = Files._save_index
+def after_the_other(*arguments):
+    subprocess.run([sys.executable, "-c", {start + "half(3)"!r}], check=True)
+    save_index(*arguments)
+Files._save_index = after_the_other
+half(0.5)
+"""
+    later = start + "print(half(0.5), half(3), sum(half.stats.cache_hits.values()))"
+    for program in (first, later):
+        command = [sys.executable, "-c", program]
+        printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert printed.split() == ["0.25", "1.5", "2"]

@@ -64,7 +64,7 @@ def steps(monkeypatch):
 def test_a_second_run_does_no_set_up(venv, steps):
     run.set_up(venv)
     run.set_up(venv)
-    assert len(steps) == 4
+    assert len(steps) == 3
 
 
 def test_an_interrupted_set_up_starts_from_nothing(venv, steps, monkeypatch):
@@ -76,7 +76,7 @@ def test_an_interrupted_set_up_starts_from_nothing(venv, steps, monkeypatch):
         patch.setattr(subprocess, "call", interrupt)
         run.set_up(venv)
     run.set_up(venv)
-    assert len(steps) == 4 and not (venv / "half_a_package").exists()
+    assert len(steps) == 3 and not (venv / "half_a_package").exists()
 
 
 def test_an_update_keeps_the_learners_packages_even_if_it_fails_once(venv, steps, monkeypatch):
@@ -87,7 +87,7 @@ def test_an_update_keeps_the_learners_packages_even_if_it_fails_once(venv, steps
         patch.setattr(subprocess, "call", lambda command, cwd: 1)
         run.set_up(venv)
     run.set_up(venv)
-    assert len(steps) == 4 + 3 and (venv / "my_package").exists()
+    assert len(steps) == 3 + 2 and (venv / "my_package").exists()
 
 
 def test_a_folder_that_cannot_be_written_is_explained(venv, steps):
@@ -116,7 +116,7 @@ def write_link(packages):
     return link
 
 
-def test_the_link_can_be_read_in_cp932_before_the_last_step(venv, steps, monkeypatch):
+def test_the_link_can_be_read_in_cp932_before_anything_is_imported(venv, steps, monkeypatch):
     packages, record, read = venv / "Lib" / "site-packages", subprocess.call, []
 
     def call(command, cwd):
@@ -127,8 +127,14 @@ def test_the_link_can_be_read_in_cp932_before_the_last_step(venv, steps, monkeyp
         return record(command, cwd)
 
     monkeypatch.setattr(subprocess, "call", call)
-    run.set_up(venv)
+    monkeypatch.chdir(run.ROOT)
+    run.main(["test"])
     assert len(read) == 1 and read[0].isascii()
+
+
+def test_a_learner_does_not_wait_for_compiling(venv, steps):
+    assert "course_lib.cli" in run.main([])
+    assert len(steps) == 3 and not any("course_lib._warm_up" in command for command in steps)
 
 
 @pytest.mark.parametrize("update_is_due", [False, True])
@@ -140,7 +146,7 @@ def test_an_environment_with_a_broken_link_is_mended_and_kept(venv, steps, updat
     (venv / run.STAMP).write_text("update pending" if update_is_due else run.fingerprint())
     (run.ROOT / "found_it.py").touch()
     run.set_up(venv)
-    assert link.read_bytes().isascii() and len(steps) == (3 if update_is_due else 0)
+    assert link.read_bytes().isascii() and len(steps) == (2 if update_is_due else 0)
     subprocess.run([venv / run.PYTHON, "-I", "-c", "import found_it"], check=True)
 
 
@@ -162,7 +168,7 @@ def test_in_onedrive_another_place_is_offered_once(
     assert "is in OneDrive" in capsys.readouterr().out
     assert python.is_relative_to(Path.home()) == moves and venv.exists() != moves
     assert Path(run.main([])[0]) == python
-    assert capsys.readouterr().out == "" and len(steps) == 4
+    assert capsys.readouterr().out == "" and len(steps) == 3
 
 
 def test_onedrive_is_known_by_its_variable_and_a_script_is_not_asked(

@@ -93,3 +93,11 @@ def wait_for_run(page: Any) -> None:
     page.wait_for_function(
         "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))"
     )
+
+
+def close_notebooks(page: Any, server: dict[str, Any]) -> None:
+    """Leave the page and stop every kernel, so that the next notebook has the machine to itself."""
+    page.goto("about:blank")
+    sessions, token = f"{server['url']}api/sessions", {"token": server["token"]}
+    for session in page.request.get(sessions, params=token).json():
+        page.request.delete(f"{sessions}/{session['id']}", params=token)

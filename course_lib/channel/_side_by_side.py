@@ -13,31 +13,9 @@ import numpy as np
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
+from course_lib._power import power
 
 ON_MANY_AT_ONCE = {"error_model": "numpy", "fastmath": {"contract"}}
-LN_2 = math.log(2)
-ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-
-
-@compiled(inline="always")
-def power(x: float, n: float) -> float:
-    """xⁿ to eight digits, and 0 unless x is above 0. `x ** n` takes only one number at a time.
-
-    A float is stored as m × 2^e, with e from its 52nd bit up. That leaves two short series.
-    """
-    bits = np.float64(x).view(np.int64)
-    e = (bits - ROOT_HALF_BITS) >> 52
-    m = np.int64(bits - (e << 52)).view(np.float64)  # From √½ to √2.
-    t = (m - 1) / (m + 1)
-    u = t * t
-    ln_m = 2 * t * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7 + u * (1 / 9)))))
-    twos = min(max(n * (np.int32(e) + ln_m * (1 / LN_2)), -1000.0), 1000.0)  # xⁿ = 2^twos
-    whole = np.floor(twos + 0.5)
-    r = (twos - whole) * LN_2
-    tail = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040)))
-    exp_r = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * tail)))
-    two_to_whole = np.int64((np.int32(whole) + 1023) << 52).view(np.float64)
-    return float(exp_r * two_to_whole) if x > 0 else 0.0
 
 
 @compiled(_nrt=False, **ON_MANY_AT_ONCE)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from course_lib._display import ShownAsTable
 from course_lib._errors import InputError, message_of, warn
+from course_lib._progress import counted
 from course_lib.channel.rating import Rating
 from course_lib.forecast import Noise, Skill, replay, score
 from course_lib.language import translate
@@ -84,7 +85,7 @@ def replay_floods(
         )
     leads_h = choice.leads_h or tuple(floods[0].dt_h * n for n in _steps_ahead(floods[0].dt_h))
     pieces, tables, known, curves = [], [], [], []
-    for number in floods.table.peak_m3s.nlargest(_MOST_FLOODS).index:
+    for number in counted(translate("Floods"), floods.table.peak_m3s.nlargest(_MOST_FLOODS).index):
         flood = floods[number]
         piece = floods.records[number].loc[: flood.end, ["rain_mm", "discharge_m3s"]]
         earlier = [

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._errors import InputError, warn
+from course_lib._progress import counted
 from course_lib.io._conventions import DAY_S, DISCHARGE, RAIN, STAGE
 from course_lib.io._records import read_tables
 from course_lib.io._records.gauges import _named
@@ -147,7 +148,9 @@ def _read(
                 **given,
             )
             found = []
-            for path in paths_of(folder, source.path, (*place, number)):
+            for path in counted(
+                translate("Files"), paths_of(folder, source.path, (*place, number))
+            ):
                 if (key := (path, repr(options_of(source)))) in seen:  # Two patterns match it.
                     continue
                 seen.add(key)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from course_lib._display import ShownAsTable, show_time
 from course_lib._errors import InputError, warn
+from course_lib._progress import counted
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, check_model
 from course_lib.runoff._flood_run import FloodRunner, check_floods, pooled_ratio
@@ -254,7 +255,7 @@ def leave_one_out(
         starts = [_fit_quietly(model_class, floods[first::2], fixed)[0].model for first in (1, 0)]
     rows, hydrographs, fits = [], [], []
     doubt_counts: Counter[str] = Counter()
-    for number, flood in enumerate(floods):
+    for number, flood in enumerate(counted(translate("Floods"), floods)):
         others = floods[:number] + floods[number + 1 :]
         if any(_holds_peak_of(other, flood) for other in others):
             raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 from course_lib._errors import CourseWarning
 from course_lib._printing import printable
 from course_lib.language import set_language, translate
+from course_lib.teaching._cell_clock import show_long_waits
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
 from course_lib.teaching._typing_hints import watch_for_slips
@@ -21,6 +22,7 @@ def start_lesson(language: str) -> None:
     set_language(language)
     use_course_style()
     watch_for_slips()
+    show_long_waits()
     warnings.showwarning = _show_warning
     warnings.simplefilter("always", CourseWarning)  # Python would show each one only once.
 

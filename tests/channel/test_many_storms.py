@@ -15,8 +15,8 @@ from course_lib import (
     PowerLaw,
     RunoffModel,
 )
+from course_lib._power import power, single_power
 from course_lib.channel import _many_storms
-from course_lib.channel._side_by_side import power
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import (
     ConstantRate,
@@ -106,6 +106,9 @@ def test_the_power_holds_for_any_size(n):
     xs = np.geomspace(1e-25, 1e25, 301)
     assert [power(x, n) for x in xs] == pytest.approx(xs**n, rel=3e-8, abs=0)
     assert power(0.0, n) == power(-1.0, n) == 0
+    singles = np.geomspace(1e-9, 1e3, 200, dtype=np.float32)
+    found = [single_power(x, np.float32(n)) for x in [*singles, np.float32(0)]]
+    assert found == pytest.approx([*singles.astype(float) ** n, 0], rel=3e-5, abs=0)
 
 
 def test_a_storm_does_not_depend_on_those_beside_it():

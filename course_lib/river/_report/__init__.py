@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from xlsxwriter import Workbook
 
 from course_lib._errors import CourseWarning, InputError
-from course_lib._progress import progress_bar
+from course_lib._progress import progress_bar, ticking
 from course_lib.language import get_language, set_language, translate
 from course_lib.river._file import write_whole
 from course_lib.river._report._destination import MARK, check_destination
@@ -53,7 +53,10 @@ def _build(river: "River", progress: bool) -> bytes:
     book.set_custom_property(MARK, course_version())
     first = Page(book, river, translate("Summary"), translate("Flood runoff study"))
     pages = []
-    with progress_bar(translate("Report"), progress, len(CHAPTERS) + 1) as bar:
+    with (
+        progress_bar(translate("Report"), progress, len(CHAPTERS) + 1) as bar,
+        ticking(lambda _seconds, counts: bar.set_postfix_str(counts)),  # A chapter may be long.
+    ):
         for number, chapter in enumerate(CHAPTERS, 1):
             bar.set_description_str(chapter.title())
             name = f"{number} {chapter.title()}"

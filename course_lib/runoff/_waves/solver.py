@@ -14,10 +14,13 @@ import numpy as np
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
+from course_lib._power import single
 
 COURANT = 0.9  # The share of a cell that a wave may cross in one sub-step.
 EXCHANGE_SHARE = 0.08  # The share of the response time that an exchange may last.
 FRONT_SHARE = 0.07  # The same for the time in the channels, while they fill.
+# Plain 0.0 and 0.5 would turn the single precision of `side_by_side.py` into double.
+ZERO, HALF = single(0), single(0.5)
 
 
 class Network(NamedTuple):
@@ -48,18 +51,31 @@ def flow_and_speed(depth: float, a: float, d: float, alpha: float, m: float) -> 
 @compiled()
 def limited(behind: float, ahead: float) -> float:
     """The change of q across a cell. It is 0 at a peak or a trough, so no ripples arise."""
-    if behind * ahead <= 0:
-        return 0.0
-    return math.copysign(min(2 * abs(behind), 2 * abs(ahead), abs(behind + ahead) / 2), ahead)
+    if behind * ahead <= ZERO:
+        return ZERO
+    smaller = min(abs(behind), abs(ahead))
+    return math.copysign(min(smaller + smaller, HALF * abs(behind + ahead)), ahead)
 
 
 @compiled()
 def rise_of(first: float, mean: float, last: float) -> float:
     """The rise of a straight line with this mean, which stays between the first and last flow."""
     early, late = mean - first, last - mean
-    if early * late <= 0:
-        return 0.0
-    return math.copysign(2 * min(abs(early), abs(late)), late)
+    if early * late <= ZERO:
+        return ZERO
+    smaller = min(abs(early), abs(late))
+    return math.copysign(smaller + smaller, late)
+
+
+@compiled(error_model="numpy")
+def cell_step(
+    held: float, flow: float, speed: float, change: float, gain: float, tick_per_dx: float
+) -> tuple[float, float]:
+    """A cell's new depth, and the flow that left it. `held` is its depth if none had left."""
+    # The flow at the cell's lower edge, half a sub-step on: second order.
+    leaving = flow + HALF * (change + speed * (gain - tick_per_dx * change))
+    leaving = min(max(leaving, ZERO), held * np.reciprocal(tick_per_dx))
+    return max(held - tick_per_dx * leaving, ZERO), leaving
 
 
 @compiled()
@@ -73,7 +89,7 @@ def speed_limit(flow: float, a: float, d: float, alpha: float, m: float) -> floa
 @compiled()
 def foot_flow(last: float, before: float) -> float:
     """q at a unit's lower edge, from that in the middles of its last two cells."""
-    return max(1.5 * last - 0.5 * before, 0.0)
+    return max(last + HALF * (last - before), ZERO)
 
 
 @compiled()
@@ -221,7 +237,7 @@ def time_loop(
                 sub_steps = int(interval * fastest / (COURANT * dx)) + 1
                 share = 1 / sub_steps
                 tick = interval * share
-                tick_per_dx, dx_per_tick = tick / dx, dx / tick
+                tick_per_dx = tick / dx
                 is_the_outlet = len(outlets) == 1 and downstream[unit] < 0
 
                 passed = 0.0
@@ -233,14 +249,14 @@ def time_loop(
                     gain *= tick
                     for cell in range(top, foot + 1):
                         ahead = flow[cell + 1] - flow[cell] if cell < foot else behind
-                        change = limited(behind, ahead)
-                        # The flow at the cell's lower edge, half a sub-step on: second order.
-                        leaving = (
-                            flow[cell] + (change + speed[cell] * (gain - tick_per_dx * change)) / 2
+                        depth[cell], leaving = cell_step(
+                            depth[cell] + gain + tick_per_dx * entering,
+                            flow[cell],
+                            speed[cell],
+                            limited(behind, ahead),
+                            gain,
+                            tick_per_dx,
                         )
-                        held = depth[cell] + gain + tick_per_dx * entering
-                        leaving = min(max(leaving, 0.0), held * dx_per_tick)
-                        depth[cell] = max(held - tick_per_dx * leaving, 0.0)
                         flow[cell], speed[cell] = flow_and_speed(
                             depth[cell], law[0], law[1], law[2], law[3]
                         )

@@ -1,7 +1,10 @@
 """Explorers of lesson 07."""
 
+from typing import Any
+
 import numpy as np
 
+from course_lib._checks import Array
 from course_lib.language import translate
 from course_lib.lumping_experiments import _DT_H, _STEPS, _RainGrid
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
@@ -9,6 +12,7 @@ from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
 from course_lib.teaching import _style as style
 from course_lib.teaching import _waves as waves
+from course_lib.teaching._ahead import a_slider_at_a_time
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
 from course_lib.teaching.plots.when_lumping_fails import _draw_field
 
@@ -45,13 +49,20 @@ def patchy_rain(basin: Basin) -> Explorer:
     )
     flow_axes.legend(loc="lower right")
 
-    def update(mean_mm_h: float, variation: float, correlation_m: float, block_cells: int) -> str:
+    def fields_mm_h(
+        mean_mm_h: float, variation: float, correlation_m: float, block_cells: int
+    ) -> tuple[Array, Array]:
         field_mm_h = grid.field(mean_mm_h, variation, correlation_m, seed=0)
-        averaged_mm_h = block_average(field_mm_h, block_cells, grid.weights)
-        basin_mm_h = float(field_mm_h[grid.places].mean())
-        shares = [
-            grid.runoff_mm_h(basin, each) / basin_mm_h for each in (field_mm_h, averaged_mm_h)
-        ]
+        return field_mm_h, block_average(field_mm_h, block_cells, grid.weights)
+
+    def run_all(settings: list[dict[str, Any]]) -> list[Array]:
+        fields = [field for setting in settings for field in fields_mm_h(**setting)]
+        return np.split(grid.runoff_mm_h(basin, fields), len(settings))
+
+    def update(**setting: Any) -> str:
+        field_mm_h, averaged_mm_h = fields_mm_h(**setting)
+        mean_mm_h, basin_mm_h = setting["mean_mm_h"], float(field_mm_h[grid.places].mean())
+        shares = runoffs_mm_h(**setting) / basin_mm_h
         for image, line, rain, share in zip(
             images, (true_line, averaged_line), (field_mm_h, averaged_mm_h), shares, strict=True
         ):
@@ -72,6 +83,7 @@ def patchy_rain(basin: Basin) -> Explorer:
         "correlation_m": slider(translate("Patch size α (m)"), 500, 250, 3000, 250),
         "block_cells": choice_slider(translate("Blocks (m)"), sizes, 6),
     }
+    runoffs_mm_h = a_slider_at_a_time(run_all, controls)
     on_top = [
         artist
         for axes in (true_axes, averaged_axes)

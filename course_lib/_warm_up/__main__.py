@@ -1,0 +1,15 @@
+"""Compile whatever is not yet compiled, and wait for it: for an image, a hub or the tests."""
+
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor
+
+from course_lib._warm_up import receipt, steps
+
+if __name__ == "__main__" and not receipt.is_valid():
+    edition = receipt.edition()
+    steps.find_fonts()
+    # Each process takes a few hundred MB, so two are enough.
+    workers = min(os.cpu_count() or 1, 2)
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        receipt.write(edition, set().union(*pool.map(steps.take, steps.IN_LESSON_ORDER)))

@@ -1,0 +1,80 @@
+"""Many rains through one distributed model, each from a dry start."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._checks import Array
+from course_lib._errors import InputError
+from course_lib._labels import storm_rows
+from course_lib._threads import on_threads
+from course_lib.language import translate
+from course_lib.runoff._waves.run import (
+    LONGEST_EXCHANGE_S,
+    M_S_PER_MM_H,
+    Distributed,
+    check_rain,
+    run_network,
+)
+
+_AT_ONCE = 16  # The processor takes up to this many numbers in one go, and fewer take longer.
+
+
+def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -> Array:
+    """The runoff of many storms, each from a dry start, several times quicker than one by one.
+
+    The scheme is that of `simulate`, but the storms share their sub-steps. So a hydrograph differs
+    a little from `simulate`'s: by about 0.1% of its mean, as a root mean square.
+
+    Parameters
+    ----------
+    model
+        A `Basin` or `Hillslopes`. With other than the usual 3 `cells`, it runs one by one.
+    storms_mm
+        A table with one storm a row: the depth in each step.
+    dt_h
+        The step in hours.
+
+    Returns
+    -------
+    array
+        The runoff in mm/h at each step's end, with one storm a row.
+    """
+    if not isinstance(model, Distributed):
+        raise InputError(translate("Give a distributed model: a Basin, Hillslopes or a Slope."))
+    return runoff_of_many(model, *storm_rows(storms_mm, dt_h))
+
+
+def runoff_of_many(
+    model: Distributed,
+    storms_mm: Array,
+    dt_h: float,
+    patterns: np.ndarray | None = None,
+    progress: bool = False,
+) -> Array:
+    """`patterns` has a row a storm too, which multiplies the rain on each slope unit."""
+    from course_lib.runoff._waves.side_by_side import CELLS, LANES, outflows
+
+    network = model._network
+    if patterns is None:
+        patterns = np.ones((len(storms_mm), 1))
+    dt_s = check_rain(storms_mm.max(axis=1) * patterns.max(axis=1), dt_h)[1]
+    area_m2 = np.sum(network.length * network.width, where=network.is_slope)
+
+    def run_group(group: np.ndarray) -> Array:
+        padded = np.resize(group, len(group) + -len(group) % _AT_ONCE)
+        shares = np.zeros((len(network.length), len(padded)), np.float32)
+        shares[network.is_slope] = patterns[padded].T
+        if np.any(network.cells[network.is_slope] != CELLS):
+            networks = (network._replace(rain_share=each.astype(float)) for each in shares.T)
+            runs = zip(networks, storms_mm[group], strict=False)
+            return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
+        rains_m_s = np.ascontiguousarray(storms_mm[padded].T) / dt_h * M_S_PER_MM_H
+        flows_m3s = outflows(rains_m_s, shares, dt_s, LONGEST_EXCHANGE_S, network)
+        return flows_m3s.T[: len(group)].astype(float) / area_m2 / M_S_PER_MM_H
+
+    # Like goes with like, since a group's heaviest rain sets its sub-steps.
+    order = np.argsort(storms_mm.mean(axis=1) * patterns.mean(axis=1), kind="stable")
+    groups = np.split(order, range(LANES, len(order), LANES))
+    result = np.empty(storms_mm.shape)
+    result[order] = np.concatenate(list(on_threads(run_group, groups, progress)))
+    return result
