@@ -1,81 +1,118 @@
-"""Generating and routing storms, against SuperflexPy routing them and melodist generating them.
+"""Making and routing storms, against a plain Numba loop that only routes. All on one thread.
 
-Targets: 150 times SuperflexPy's speed, peaks within 0.1%, and twice the time for two stores.
+Targets: the Doki 10 times quicker than the loop. Against the Doki: heavy, gappy storms 1.5 times as
+long, the Mukawa's Kimura model 2.5 times and its two-valued ones 20 times. Every peak within 0.1%.
 """
 
+from dataclasses import replace
 from functools import partial
 
-import melodist
 import numpy as np
-import pandas as pd
-from scipy.integrate import solve_ivp
-from superflexpy.implementation.elements.hbv import PowerReservoir
-from superflexpy.implementation.numerical_approximators.implicit_euler import ImplicitEulerNumba
-from superflexpy.implementation.root_finders.pegasus import PegasusNumba
+from numba import njit
+from scipy.integrate import odeint
 
-from benchmarks._timing import race
-from course_lib.datasets import schwingbach_rain
+from benchmarks._timing import print_first_call, race
+from course_lib import Hoshi, Kimura, LinearLoop, PowerLaw, Prasad, datasets, fit, separate
 from course_lib.design_flood import DOKI, peak_discharges
-from course_lib.rainfall.cascade import Cascade
-from course_lib.runoff.storage import PowerLaw
+from course_lib.runoff._stores import loop_peaks, step_table
 
-K, P, DT_H, OURS, PEERS = 20.1, 0.35, 0.1875, 1_000_000, 300
-
-
-def superflexpy(storms_mm):
-    solver = ImplicitEulerNumba(PegasusNumba(iter_max=100))
-    store = PowerReservoir({"k": K ** (-1 / P), "alpha": 1 / P}, {"S0": 0.0}, solver, "store")
-    store.set_timestep(DT_H)
-    peaks = []
-    for storm_mm in storms_mm:
-        store.reset_states()
-        store.set_input([storm_mm / DT_H])
-        peaks.append(store.get_output()[0].max())
-    return np.array(peaks)
+STORMS, CHECKED, DT_H = 20_000, 300, 24 / 128
 
 
-def tight_peak(storm_mm):
-    storage, most = [0.0], 0
-    for depth_mm in storm_mm:
-        rate = partial(lambda rain, _, s: rain - (np.maximum(s, 0) / K) ** (1 / P), depth_mm / DT_H)
-        storage = solve_ivp(rate, (0, DT_H), storage, rtol=1e-9, atol=1e-9).y[:, -1]
-        most = max(most, storage[0])
-    return (most / K) ** (1 / P)
+@njit(fastmath=True)
+def plain_loop(storms_mm, k, p, f1, rsa_mm):
+    """One classical Runge-Kutta step for each step of rain. An empty store is skipped."""
+    peaks = np.zeros(len(storms_mm))
+    for number, storm_mm in enumerate(storms_mm):
+        s, q, fallen_mm = np.zeros(2), np.zeros(2), 0.0
+        for rain_mm in storm_mm:
+            fallen_mm += rain_mm
+            for store in range(2 if f1 < 1 and fallen_mm > rsa_mm else 1):
+                r = (min(rain_mm, fallen_mm - rsa_mm) if store else rain_mm) / DT_H
+                a = r - q[store]
+                b = r - (max(s[store] + DT_H / 2 * a, 0) / k) ** (1 / p)
+                c = r - (max(s[store] + DT_H / 2 * b, 0) / k) ** (1 / p)
+                d = r - (max(s[store] + DT_H * c, 0) / k) ** (1 / p)
+                s[store] = max(s[store] + DT_H / 6 * (a + 2 * b + 2 * c + d), 0)
+                q[store] = (s[store] / k) ** (1 / p)
+            peaks[number] = max(peaks[number], f1 * q[0] + (1 - f1) * q[1])
+    return peaks
+
+
+@njit
+def rates(state, _, rain_mm_h, k1, k2, p1, p2):
+    """Of the storage and of q^p2. Without k2, the second is unused."""
+    if k2 == 0:
+        return rain_mm_h - (max(state[0], 0) / k1) ** (1 / p1), 0.0
+    q = max(state[1], 0) ** (1 / p2)
+    return rain_mm_h - q, (max(state[0], 0) - k1 * q**p1) / k2
+
+
+def tight_runoff(rain_mm, k1, k2, p1, p2):
+    """By SciPy, at 40 moments of each step. A two-valued store gets a dry day to peak in."""
+    path, times_h = [np.zeros((1, 2))], np.linspace(0, DT_H, 41 if k2 else 2)
+    for depth_mm in np.pad(rain_mm, (0, 128 if k2 else 0)):
+        given = depth_mm / DT_H, k1, k2, p1, p2
+        path.append(odeint(rates, path[-1][-1], times_h, given, rtol=1e-9, atol=1e-9, mxstep=9999))
+    storage_mm, y = np.concatenate(path).clip(0).T
+    return y ** (1 / p2) if k2 else (storage_mm / k1) ** (1 / p1)
+
+
+def worst_error(peaks_mm_h, storms_mm, model):
+    f1, rsa_mm, _ = model._loss_rule()
+    tight = []
+    for storm_mm in storms_mm[:CHECKED]:
+        runoff_mm_h = f1 * tight_runoff(storm_mm, *model._equation())
+        if f1 < 1:
+            excess_mm = np.clip(storm_mm.cumsum() - rsa_mm, 0, storm_mm)
+            runoff_mm_h += (1 - f1) * tight_runoff(excess_mm, *model._equation())
+        tight.append(runoff_mm_h.max())
+    return np.abs(peaks_mm_h[:CHECKED] / tight - 1).max()
+
+
+def ours(totals_mm, cascade, model):
+    return peak_discharges(totals_mm, cascade, model, area_km2=3.6, threads=1)  # So m³/s = mm/h.
+
+
+def table_ms(model):
+    k1, k2, p1, p2 = map(float, model._equation())
+    tabulate, given = (loop_peaks, (k1, k2, p1, p2)) if k2 else (step_table, (k1, p1, DT_H, 128))
+    return 1000 * race(partial(tabulate.tabulate.__wrapped__, *given), rounds=3)[0][0]
 
 
 if __name__ == "__main__":
-    totals_mm = DOKI.daily_rain.sample(OURS, seed=0)
-    storms_mm = DOKI.cascade.disaggregate(totals_mm[:PEERS], seed=0)
-    ours = partial(peak_discharges, totals_mm, DOKI.cascade, area_km2=3.6, seed=0)
-    (one_s, peaks), (two_s, _), (alone_s, _), (peer_s, peer_peaks) = race(
-        partial(ours, PowerLaw(K, P)),
-        partial(ours, DOKI.model),
-        partial(ours, PowerLaw(K, P), threads=1),
-        partial(superflexpy, storms_mm),
-        rounds=5,
-    )
-    tight = np.array([tight_peak(storm_mm) for storm_mm in storms_mm])
-    peer_us = 1e6 * peer_s / PEERS
-    print(
-        f"SuperflexPy: {peer_us:.0f} µs a storm, worst peak "
-        f"{np.abs(peer_peaks / tight - 1).max():.3%} off"
-    )
-    print(
-        f"One store: {one_s:.2f} µs a storm, worst peak "
-        f"{np.abs(peaks[:PEERS] / tight - 1).max():.3%} off"
-    )
-    print(f"Ratio {peer_us / one_s:.0f}, or {peer_us / alone_s:.0f} on one thread")
-    print(f"Two stores: {two_s:.2f} µs a storm, {two_s / one_s:.2f} times one store")
-
-    hourly_mm = schwingbach_rain().rain_mm["2015":]
-    statistics = melodist.precipitation.build_casc(hourly_mm.to_frame("precip"), hourly=True)[0]
-    daily_mm = pd.Series(totals_mm[:1000], pd.date_range("2000-01-01", periods=1000))
-    (ours_s, _), (melodist_s, _) = race(
-        partial(Cascade(0.1, 2, levels=5).disaggregate, daily_mm.to_numpy(), 0),
-        partial(melodist.precipitation.disagg_prec_cascade, daily_mm, statistics),
-        rounds=3,
-    )
-    print(
-        f"Five levels: ours {1000 * ours_s:.2f} µs a day, melodist {1000 * melodist_s:.0f} µs, "
-        f"ratio {melodist_s / ours_s:.0f}"
-    )
+    usual = DOKI.daily_rain.sample(STORMS, seed=0), DOKI.cascade
+    heavy = np.random.default_rng(0).uniform(1, 900, STORMS), replace(DOKI.cascade, p=0.1)
+    flood = separate(datasets.mukawa_1992(), 949.5, datasets.MUKAWA_START, datasets.MUKAWA_END)
+    cases = {
+        "The Doki": (*usual, DOKI.model),
+        "Its store alone": (*usual, PowerLaw(DOKI.model.k, DOKI.model.p)),
+        "The Doki, up to 900 mm with p = 0.1": (*heavy, DOKI.model),
+        **{
+            f"The Mukawa's {each.__name__}": (*usual, fit(each, flood).model)
+            for each in (Kimura, Hoshi, Prasad, LinearLoop)
+        },
+        "Hoshi with k2 = 10": (*usual, Hoshi(20, 10, 0.6, 0.4648)),
+        "Hoshi with k2 = 0.5": (*usual, Hoshi(20, 0.5, 0.6, 0.4648)),
+    }
+    for name, (totals_mm, cascade, model) in cases.items():
+        storms_mm = cascade.disaggregate(totals_mm, seed=0)
+        calls = [partial(ours, totals_mm, cascade, model), partial(ours, *cases["The Doki"])]
+        if isinstance(model, Kimura | PowerLaw):
+            calls.append(partial(plain_loop, storms_mm, model.k, model.p, *model._loss_rule()[:2]))
+        (ours_s, peaks), (doki_s, _), *peer = race(*calls)
+        print(
+            f"{name}: {1e6 * ours_s / STORMS:.2f} µs a storm, {ours_s / doki_s:.2f} times the Doki, "
+            f"worst peak {worst_error(peaks, storms_mm, model):.3%} off, "
+            f"table {table_ms(model):.1f} ms"
+        )
+        for peer_s, peaks in peer:
+            print(
+                f"  The plain loop: {1e6 * peer_s / STORMS:.2f} µs, {peer_s / ours_s:.1f} times as "
+                f"long, worst peak {worst_error(peaks, storms_mm, model):.3%} off"
+            )
+    print(f"The slowest kind of table, for p = 0.1: {table_ms(PowerLaw(40, 0.1)):.0f} ms")
+    set_up = "from benchmarks.design_flood import *; totals_mm = np.full(1, 200.0)"
+    print_first_call("the Doki", set_up, "ours(totals_mm, DOKI.cascade, DOKI.model)")
+    print_first_call("Hoshi", set_up, "ours(totals_mm, DOKI.cascade, Hoshi(20, 99, 0.6, 0.5))")
+    print_first_call("the plain loop", set_up, "plain_loop(np.ones((1, 9)), 20.0, 0.5, 1.0, 0.0)")

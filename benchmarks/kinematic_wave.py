@@ -1,14 +1,23 @@
-"""The distributed model against Landlab at equal error, against the lumped one, and by size."""
+"""The distributed model against a plain loop, the lumped one, and many storms. On one thread."""
 
+from dataclasses import replace
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from landlab import RasterModelGrid
-from landlab.components import KinwaveImplicitOverlandFlow, KinwaveOverlandFlowModel
+from numba import njit
 
-from benchmarks._timing import race
-from course_lib.datasets import JACKSBORO_OUTLET, jacksboro_dem, mukawa_1992
+from benchmarks._timing import print_first_call, race
+from course_lib.datasets import (
+    JACKSBORO_OUTLET,
+    JACKSBORO_SMALL_OUTLETS,
+    jacksboro_dem,
+    mukawa_1992,
+)
+from course_lib.lumping_experiments import runoff_side_by_side
+from course_lib.rainfall.synthetic import coloured_noise_rain
+from course_lib.runoff._waves import run as wave_run
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes, Soil
 from course_lib.runoff.terrain import delineate
@@ -32,76 +41,103 @@ def plane(strips, cells):
     return Hillslopes(pd.DataFrame(strip, range(strips)), Soil(N, 5 / 3, 0, 0.4, 0), cells)
 
 
-def ours(cells):
-    return plane(STRIPS, cells).simulate(np.full(MINUTES, 0.6), 1 / 60).runoff_mm_h / 36
+def ours(model):
+    return model.simulate(np.full(MINUTES, 0.6), 1 / 60).runoff_mm_h / 36
 
 
-def landlab(implicit, cells, steps_a_minute):
-    dx = LENGTH_M / cells
-    grid = RasterModelGrid((STRIPS + 2, cells + 2), xy_spacing=dx)
-    grid.add_field("topographic__elevation", GRADIENT * grid.x_of_node, at="node")
-    grid.add_field(
-        "topographic__gradient", grid.calc_grad_at_link(GRADIENT * grid.x_of_node), at="link"
-    )
-    grid.set_closed_boundaries_at_grid_edges(True, True, False, True)
-    if implicit:
-        # It reads the grid's last link in place of each missing neighbour, so make that one flat.
-        # The link joins two closed nodes, and carries no water.
-        grid.at_link["topographic__gradient"][-1] = 0
-        model = KinwaveImplicitOverlandFlow(grid, runoff_rate=36.0, roughness=N, depth_exp=5 / 3)
-    else:
-        model = KinwaveOverlandFlowModel(grid, precip_rate=36.0, precip_duration=1e9, roughness=N)
-    shares = []
-    for _ in range(MINUTES):
-        for _ in range(steps_a_minute):
-            model.run_one_step(60 / steps_a_minute)
-        if implicit:  # It divides the flow among its neighbours, so take what reaches the edge.
-            flow = grid.at_node["surface_water_inflow__discharge"].reshape(grid.shape)[1:-1, 0] / dx
-        else:
-            flow = ALPHA * grid.at_node["surface_water__depth"].reshape(grid.shape)[1:-1, 1] ** (
-                5 / 3
-            )
-        shares.append(flow.mean() / (RAIN_M_S * LENGTH_M))
-    return np.array(shares)
+@njit(fastmath=True)
+def plain_loop(cells):
+    """Explicit upwind differences, with the longest step that is stable at the end of the minute."""
+    dx, depth, flow = LENGTH_M / cells, np.zeros((STRIPS, cells)), np.zeros((STRIPS, cells))
+    shares = np.empty(MINUTES)
+    for minute in range(MINUTES):
+        fastest = 5 / 3 * ALPHA * (depth.max() + 60 * RAIN_M_S) ** (2 / 3)
+        steps = int(60 * fastest / dx) + 1
+        for _ in range(steps):
+            for strip in range(STRIPS):
+                entering = 0.0
+                for cell in range(cells):
+                    depth[strip, cell] += (
+                        60 / steps * (RAIN_M_S + (entering - flow[strip, cell]) / dx)
+                    )
+                    entering, flow[strip, cell] = (
+                        flow[strip, cell],
+                        ALPHA * depth[strip, cell] ** (5 / 3),
+                    )
+        shares[minute] = flow[:, -1].mean() / (RAIN_M_S * LENGTH_M)
+    return shares
 
 
 def error(shares):
     return np.abs(shares - EXACT).max()
 
 
+def fewest_cells(solve, target):
+    """The next three numbers must do too, so that a lucky one does not count."""
+    errors = []
+    for cells in range(2, 2000):
+        errors.append(error(solve(cells)))
+        if len(errors) >= 4 and max(errors[-4:]) <= target:
+            return cells - 3
+
+
+def rms_share(found, true):
+    return np.sqrt(np.mean((found - true) ** 2, axis=-1)) / true.mean(axis=-1)
+
+
 if __name__ == "__main__":
-    # The explicit component gets the longest step at which it is stable, which is also its most
-    # accurate. The implicit one is far slower, so it runs on a coarser grid.
-    for name, peer in {
-        "explicit": partial(landlab, False, 100, 10),
-        "implicit": partial(landlab, True, 10, 2),
-    }.items():
-        target = error(peer())
-        cells = next(
-            cells
-            for cells in range(2, 500)
-            if max(error(ours(each)) for each in range(cells, cells + 4)) <= target
+    for target in (0.03, 0.01):
+        cells = fewest_cells(lambda cells: ours(plane(STRIPS, cells)), target)
+        peer_cells = fewest_cells(plain_loop, target)
+        (ours_s, found), (peer_s, peer) = race(
+            partial(ours, plane(STRIPS, cells)), partial(plain_loop, peer_cells)
         )
-        (ours_s, found), (peer_s, _) = race(partial(ours, cells), peer, rounds=3)
         print(
-            f"Landlab {name}: {1000 * peer_s:.0f} ms, error {target:.3f}. Ours, {cells} cells: "
-            f"{1000 * ours_s:.1f} ms, error {error(found):.3f}. Ratio {peer_s / ours_s:.0f}"
+            f"A plane: ours {1000 * ours_s:.2f} ms with {cells} cells, error {error(found):.1%}. "
+            f"The plain loop {1000 * peer_s:.2f} ms with {peer_cells}, error {error(peer):.1%}: "
+            f"{peer_s / ours_s:.1f} times as long"
         )
 
-    basin = Basin(
-        delineate(jacksboro_dem(), JACKSBORO_OUTLET, sub_basins=7), Soil(0.6, 1.667, 0.015, 0.15, 1)
-    )
+    dem, soil = jacksboro_dem(), Soil(0.6, 1.667, 0.015, 0.15, 1)
+    basin = Basin(delineate(dem, JACKSBORO_OUTLET, sub_basins=7), soil)
     rain_mm = mukawa_1992().rain_mm.to_numpy()
-    (lumped_s, _), (distributed_s, _), (lumping_s, _) = race(
+    (all_s, lumped), (again_s, _), (distributed_s, true) = race(
+        lambda: replace(basin).lump().simulate(rain_mm, 1),  # A new copy remembers nothing.
         partial(basin.lump().simulate, rain_mm, 1),
-        partial(basin.simulate, rain_mm, 1),
-        basin.lump,
+        lambda: replace(basin).simulate(rain_mm, 1),
         rounds=3,
     )
     print(
-        f"147 km²: lumped {1000 * lumped_s:.2f} ms (after {lumping_s:.2f} s to lump), "
-        f"distributed {distributed_s:.2f} s, ratio {distributed_s / lumped_s:.0f}"
+        f"147 km²: distributed {distributed_s:.2f} s. Lumping and one run {all_s:.3f} s, "
+        f"{distributed_s / all_s:.1f} times quicker; a further run {1000 * again_s:.1f} ms. "
+        f"Its peak is {lumped.peak_mm_h / true.peak_mm_h - 1:+.1%} off, and its hydrograph "
+        f"{rms_share(lumped.runoff_mm_h, true.runoff_mm_h):.0%}"
     )
+
+    small = Basin(delineate(dem, JACKSBORO_SMALL_OUTLETS["G"]), soil)
+    storms_mm = [coloured_noise_rain(400, 1 / 18, 5 * 2 ** (n % 3), 5, 2, n) for n in range(96)]
+
+    def one_by_one(storms_mm):
+        return np.array([small.simulate(each, 1 / 18).runoff_mm_h for each in storms_mm])
+
+    (many_s, many), (each_s, each) = race(
+        partial(runoff_side_by_side, small, storms_mm, 1 / 18),
+        partial(one_by_one, storms_mm),
+        rounds=2,
+    )
+    with patch.object(wave_run, "LONGEST_EXCHANGE_S", 10):
+        tight = one_by_one(storms_mm[:12])
+    print(
+        f"96 storms on 8 km²: side by side {many_s:.2f} s, one by one {each_s:.1f} s, "
+        f"{each_s / many_s:.0f} times as long. Against exchanges of 10 s, the worst of 12 "
+        f"hydrographs is {rms_share(many[:12], tight).max():.2%} and "
+        f"{rms_share(each[:12], tight).max():.2%} off"
+    )
+
+    set_up = "from benchmarks.kinematic_wave import *; model = plane(2, 3)"
+    print_first_call("simulate", set_up, "ours(model)")
+    print_first_call("side by side", set_up, "runoff_side_by_side(model, [[1.0]], 1)")
+    print_first_call("the plain loop", set_up, "plain_loop(3)")
 
     for strips in (1000, 10_000, 100_000):
         ((seconds, _),) = race(

@@ -10,18 +10,13 @@ There are two errors: of the peak at any node, and of the outlet's hydrograph, w
 not give. odeint is timed at the tolerance that its peaks need. All read a peak every 10 minutes.
 """
 
-import os
-import subprocess
-import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from numba import njit
 from scipy.integrate import odeint
 
-from benchmarks._timing import race
+from benchmarks._timing import print_first_call, race
 from course_lib import PowerLaw, RunoffModel
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import Orifice, Reservoir
@@ -119,20 +114,6 @@ def cpu_s(call):
     return min(passes)
 
 
-def first_calls_s():
-    """The CPU time of a new process's first `peaks`: when it compiles, and ever after."""
-    code = (
-        "import time; from benchmarks import network; "
-        "river, rain_mm = network.river(30), network.storms(100); "
-        "started = time.process_time(); river.peaks(rain_mm, 1); "
-        "print(time.process_time() - started)"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        options = {"cwd": Path(__file__).parents[1], "env": os.environ | {"NUMBA_CACHE_DIR": cache}}
-        command = [sys.executable, "-c", code]
-        return [float(subprocess.check_output(command, **options)) for _ in range(2)]
-
-
 def worst_error(hourly_m3s, tight_m3s):
     """The largest miss at any hour of any storm, as a share of that storm's peak."""
     return np.max(np.abs(hourly_m3s - tight_m3s).max(axis=1) / tight_m3s.max(axis=1))
@@ -154,7 +135,8 @@ if __name__ == "__main__":
     error = peak_error(network.peaks(rains_mm, 1).to_numpy())
     ours_s = cpu_s(lambda: network.peaks(rains_mm, 1))
     print(f"peaks: {ours_s:.3f} s, error {error:.4%} in the peaks")
-    print("  A first call: {:.1f} s to compile, {:.2f} s from the cache".format(*first_calls_s()))
+    set_up = "from benchmarks.network import *; network, rain_mm = river(30), storms(100)"
+    print_first_call("peaks", set_up, "network.peaks(rain_mm, 1)")
     runs = on_each(network.simulate, 1)
     print(
         f"simulate, storm by storm: {cpu_s(lambda: on_each(network.simulate, 1)):.2f} s, error "

@@ -11,6 +11,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+from benchmarks._timing import print_first_call
 from course_lib.datasets import MUKAWA_AREA_KM2, mukawa_1992
 from course_lib.forecast import _kernel, replay
 from course_lib.runoff.model import RunoffModel
@@ -93,3 +94,5 @@ if __name__ == "__main__":
         (steps_ms,) = cpu_ms(partial(ours, repeated(flood, count)), rounds=2)
         (particles_ms,) = cpu_ms(partial(ours, flood, 1000 * count), rounds=2)
         print(f"{count} × steps: {steps_ms:.0f} ms; {count} × particles: {particles_ms:.0f} ms")
+    set_up = "from benchmarks.particle_filter import *; flood = mukawa_1992()"
+    print_first_call("replay", set_up, "ours(flood)")

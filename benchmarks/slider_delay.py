@@ -2,9 +2,9 @@
 
 Target: each control's median is at most 1.3 times the yardstick's. All lessons take some minutes.
 
-A control jumps to as many as eight places that it has not been at, from one end to the other in a
-mixed order. The yardstick is a copy of the Hoshi explorer at the foot of the same notebook. It
-moves after each control, and only near its fit, so it never pays for redrawing its axes.
+A control makes eight jumps to places that it has not been at, if it has so many, in a mixed
+order. The yardstick is a copy of the Hoshi explorer at the foot of the same notebook. It
+moves after each move, and only near its fit, so it never pays for redrawing its axes.
 """
 
 import argparse
@@ -144,6 +144,11 @@ class Timing(NamedTuple):
     name: str
     median_ms: float
     worst_ms: float
+    yardstick_ms: float
+
+    @property
+    def ratio(self):
+        return self.median_ms / self.yardstick_ms
 
 
 def new_places(control):
@@ -152,17 +157,24 @@ def new_places(control):
 
 
 def time_controls(explorers, yardstick):
-    """A `Timing` for each control, and the yardstick's median. Each explorer is its controls."""
-    places = itertools.cycle(place for place in NEAR_THE_FIT if abs(place - yardstick.start) > 1)
-    timings, yardstick_ms = [], [yardstick.move_ms(next(places)) for _ in range(8)][2:]
+    """A `Timing` for each control. Each explorer is a list of its controls."""
+    near = itertools.cycle(place for place in NEAR_THE_FIT if abs(place - yardstick.start) > 1)
+    timings = []
+    for _ in range(3):  # The first moves in a page are slow.
+        yardstick.move_ms(next(near))
     for number, controls in enumerate(explorers, 1):
         for control in controls:
-            if delays_ms := [control.move_ms(place) for place in new_places(control)]:
-                name = f"{number}: {control.label}"
-                timings.append(Timing(name, median(delays_ms), max(delays_ms)))
+            if not (places := new_places(control)):
+                continue
+            # A control with few places visits them again, so that one slow frame does not decide.
+            route = itertools.islice(itertools.cycle([*places, control.start]), len(SHARES))
+            pairs = [(control.move_ms(place), yardstick.move_ms(next(near))) for place in route]
+            delays_ms, yardstick_ms = zip(*pairs, strict=True)
+            name = f"{number}: {control.label}"
+            timings.append(Timing(name, median(delays_ms), max(delays_ms), median(yardstick_ms)))
+            if len(SHARES) % (len(places) + 1):
                 control.move_ms(control.start)
-                yardstick_ms += [yardstick.move_ms(next(places)) for _ in range(3)]
-    return timings, median(yardstick_ms)
+    return timings
 
 
 def up_to_last_explorer(path):
@@ -234,22 +246,21 @@ def against_interact(page, server):
 
 
 def print_table(paths, measure, every):
-    print(f"{'':9}{'Yardstick':>9}  {'Slowest control':32}Median  Ratio  Worst move  Over {TARGET}")
+    print(f"{'':9}{'Control':30}Median  Yardstick  Ratio  Worst move")
+    timings = []
     for path in paths:
-        timings, yardstick_ms = measure(path)
-        slowest = max(timings, key=lambda each: each.median_ms)
-        worst_ms = max(each.worst_ms for each in timings)
-        over = sum(each.median_ms > TARGET * yardstick_ms for each in timings)
-        rows = [slowest._replace(worst_ms=worst_ms), *(timings if every else [])]
-        first, *others = (
-            f"{row.name:32.31}{row.median_ms:3.0f} ms{row.median_ms / yardstick_ms:7.2f}"
-            f"{row.worst_ms:9.0f} ms"
-            for row in rows
-        )
-        lesson = path.name[:2] if path.name[0].isdigit() else path.stem
-        print(f"{lesson:9}{yardstick_ms:6.0f} ms  {first}  {over} of {len(timings)}", flush=True)
-        for row in others:
-            print(f"{'':20}{row}")
+        timings += (found := measure(path))
+        for row in found if every else [max(found, key=lambda each: each.ratio)]:
+            print(
+                f"{path.name[:2]:9}{row.name:30.29}{row.median_ms:3.0f} ms{row.yardstick_ms:8.0f} ms"
+                f"{row.ratio:7.2f}{row.worst_ms:9.0f} ms",
+                flush=True,
+            )
+    print(
+        f"{len(timings)} controls, median ratio {median(each.ratio for each in timings):.2f}, "
+        f"{sum(each.ratio > TARGET for each in timings)} over {TARGET}, "
+        f"worst single move {max(each.worst_ms for each in timings):.0f} ms"
+    )
 
 
 def main():

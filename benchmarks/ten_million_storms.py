@@ -1,4 +1,4 @@
-"""One and ten million Doki storms, on Linux. Targets: ten times as long, and under 600 MB."""
+"""One and ten million Doki storms, on Linux. Targets: ten times as long, and under 450 MB."""
 
 import resource
 import time

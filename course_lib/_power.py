@@ -36,7 +36,10 @@ def power(x: float, n: float) -> float:
 
 @compiled(inline="always")
 def single_power(x: float, n: float) -> float:
-    """The same to five digits in single precision, of which the processor takes twice as many."""
+    """The same to five digits in single precision, of which the processor takes twice as many.
+
+    No result is below 10⁻³⁰, unless it is 0.
+    """
     bits = single(x).view(np.int32)
     e = np.int32(np.int32(bits - SINGLE_ROOT_HALF_BITS) >> 23)
     m = np.int32(bits - (e << 23)).view(np.float32)

@@ -29,7 +29,7 @@ from course_lib.rainfall.frequency import Distribution, _check_same_duration, _e
 from course_lib.runoff._contract import Model
 from course_lib.runoff._storm_peaks import peak_finder
 from course_lib.runoff.model import RunoffModel, _as_runoff_model
-from course_lib.runoff.storage import Kimura
+from course_lib.runoff.storage import Kimura, StorageModel
 
 __all__ = [
     "DOKI",
@@ -143,15 +143,18 @@ def _in_blocks(
     count, steps = shape
     find_peaks = peak_finder(model, dt_h)
     block, peaks_m3s = max(_BLOCK_VALUES // steps, 1), np.empty(count)
+    if not isinstance(model.store, StorageModel):  # Slow, and a block cannot be interrupted.
+        block = 1
+    task = block * min(count // (16 * block) + 1, _BLOCKS_A_TASK)  # Enough for every thread.
 
     def work(start: int) -> None:
-        for first in range(start, min(start + block * _BLOCKS_A_TASK, count), block):
+        for first in range(start, min(start + task, count), block):
             stop = min(first + block, count)
             peaks_m3s[first:stop] = find_peaks(storms_from(first, stop))
 
     if threads is not None:
         check_count("threads", threads, 1, 256)
-    list(on_threads(work, range(0, count, block * _BLOCKS_A_TASK), progress, threads))
+    list(on_threads(work, range(0, count, task), progress, threads))
     return peaks_m3s
 
 

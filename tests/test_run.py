@@ -196,7 +196,7 @@ def test_help_and_messages_follow_the_language(venv, steps, capsys, system, opti
     assert run.main([*option, "--help"]) == 0 and not steps
     assert ("レッスンを開く" in capsys.readouterr().out) == japanese
     run.main(option)
-    assert ("[4/4] モデル" in capsys.readouterr().out) == japanese
+    assert ("[3/3] 教材" in capsys.readouterr().out) == japanese
 
 
 def test_japanese_windows_sets_no_variable(monkeypatch):

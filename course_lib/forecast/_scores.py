@@ -126,21 +126,23 @@ def _joined(forecasts: Forecasts) -> pd.DataFrame:
 
 
 def _by_lead(rows: pd.DataFrame) -> pd.DataFrame:
-    def mean(values: pd.Series) -> pd.Series:
-        return values.groupby(rows.lead_h).mean()
-
-    def squared(name: str) -> pd.Series:
-        return (rows[name] - rows.observed_m3s) ** 2
-
-    inside = rows.observed_m3s.between(rows.low_m3s, rows.high_m3s).astype(float)
-    usual = mean(squared("discharge_m3s").where(rows.known_m3s.notna()))
+    observed_m3s, low_m3s, high_m3s = (
+        rows[["observed_m3s", "low_m3s", "high_m3s"]].to_numpy(float).T
+    )
+    names = ["discharge_m3s", "persistence_m3s", "slide_m3s", "known_m3s"]
+    squares = (rows[names].to_numpy(float) - observed_m3s[:, None]) ** 2
+    usual = np.where(np.isnan(squares[:, -1]), np.nan, squares[:, 0])  # Of the same forecasts.
+    inside = (low_m3s <= observed_m3s) & (observed_m3s <= high_m3s)
+    values = np.column_stack([squares, usual, np.where(np.isnan(low_m3s), np.nan, inside)])
+    by_lead = pd.DataFrame(values, rows.index).groupby(rows.lead_h)
+    forecast, persistence, slide, known, usual, in_band = by_lead.mean().to_numpy().T
     return pd.DataFrame(
         {
-            "count": rows.groupby("lead_h").size(),
-            "rmse_m3s": mean(squared("discharge_m3s")) ** 0.5,
-            "persistence_m3s": mean(squared("persistence_m3s")) ** 0.5,
-            "slide_m3s": mean(squared("slide_m3s")) ** 0.5,
-            "in_band": mean(inside.where(rows.low_m3s.notna())),
-            "rain_share": 1 - mean(squared("known_m3s")) / usual.where(usual > 0),
+            "count": by_lead.size(),
+            "rmse_m3s": forecast**0.5,
+            "persistence_m3s": persistence**0.5,
+            "slide_m3s": slide**0.5,
+            "in_band": in_band,
+            "rain_share": 1 - known / np.where(usual > 0, usual, np.nan),
         }
     )

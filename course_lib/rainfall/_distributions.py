@@ -20,6 +20,19 @@ class Family(NamedTuple):
     of_a_peak: Callable[..., Any] | None = None
 
 
+class _Frozen:
+    """A SciPy distribution with its parameters. SciPy's own freezing takes longer than a fit."""
+
+    def __init__(self, family: Any, *parameters: float) -> None:
+        self._family, self._parameters = family, parameters
+
+    def isf(self, chance: Array) -> Array:
+        return self._family.isf(chance, *self._parameters)
+
+    def sf(self, value: Array) -> Array:
+        return self._family.sf(value, *self._parameters)
+
+
 def _fit_ln3(values: Array) -> dict[str, float]:
     """The quantile method: the bound a makes ln(x − a) symmetric at the two extremes."""
     low, median, high = values.min(), np.median(values), values.max()
@@ -72,15 +85,24 @@ def _fit_iwai(values: Array) -> dict[str, float]:
     return _lognormal_above(a, values)
 
 
+def _l_moments(values: Array) -> tuple[float, float, float]:
+    """λ₁, λ₂ and τ₃, as `scipy.stats.lmoment` gives them, but quickly enough for a slider."""
+    ordered, below, n = np.sort(values), np.arange(len(values)), len(values)
+    b0 = ordered.mean()
+    b1 = ordered @ below / (n * (n - 1))
+    b2 = ordered @ (below * (below - 1)) / (n * (n - 1) * (n - 2))
+    return b0, 2 * b1 - b0, (6 * b2 - 6 * b1 + b0) / (2 * b1 - b0)
+
+
 def _fit_gumbel(values: Array) -> dict[str, float]:
-    mean, spread = stats.lmoment(values, [1, 2])
+    mean, spread, _ = _l_moments(values)
     scale = spread / math.log(2)
     return {"location": mean - np.euler_gamma * scale, "scale": scale}
 
 
 def _fit_gev(values: Array) -> dict[str, float]:
     """By L-moments. xi > 0 is a heavy upper tail; SciPy's c and Hosking's k are −xi."""
-    mean, spread, skew = stats.lmoment(values, [1, 2, 3])
+    mean, spread, skew = _l_moments(values)
 
     def skew_of(xi: float) -> float:
         return (
@@ -124,7 +146,7 @@ def _fit_lp3(values: Array) -> dict[str, float]:
 
 class _LogPearson:
     def __init__(self, mean: float, deviation: float, skew: float) -> None:
-        self._logs = stats.pearson3(skew, mean, deviation)
+        self._logs = _Frozen(stats.pearson3, skew, mean, deviation)
 
     def isf(self, chance: Array) -> Array:
         return np.exp(self._logs.isf(chance))
@@ -138,7 +160,9 @@ def _fit_sqrt_et(values: Array) -> dict[str, float]:
     roots = np.sqrt(values)
 
     def log_a(root_b: float) -> float:
-        return math.log(len(values)) - special.logsumexp(np.log1p(root_b * roots) - root_b * roots)
+        return math.log(len(values)) - np.logaddexp.reduce(
+            np.log1p(root_b * roots) - root_b * roots
+        )
 
     def cost(log_root_b: float) -> float:
         root_b = math.exp(log_root_b)
@@ -168,13 +192,13 @@ class _SqrtEt:
 
 
 def _fit_exponential(values: Array) -> dict[str, float]:
-    mean, spread = stats.lmoment(values, [1, 2])
+    mean, spread, _ = _l_moments(values)
     return {"location": mean - 2 * spread, "scale": 2 * spread}
 
 
 def _fit_gpd(values: Array) -> dict[str, float]:
     """The generalised Pareto, by L-moments. xi > 0 is a heavy upper tail."""
-    mean, spread, skew = stats.lmoment(values, [1, 2, 3])
+    mean, spread, skew = _l_moments(values)
     if abs(skew) > 0.999:
         raise InputError(translate("The values are all equal, or all but one. Check the sample."))
     xi = (3 * skew - 1) / (1 + skew)
@@ -182,12 +206,14 @@ def _fit_gpd(values: Array) -> dict[str, float]:
 
 
 def _one_peak(location: float, scale: float, rate: float, xi: float = 0) -> Any:
-    return stats.genpareto(xi, location, scale)
+    return _Frozen(stats.genpareto, xi, location, scale)
 
 
 def _largest_of_a_year(location: float, scale: float, rate: float, xi: float = 0) -> Any:
     """With `rate` peaks a year at random times, F = exp(−rate (1 − G)), which is a GEV."""
-    return stats.genextreme(-xi, location + scale * special.boxcox(rate, xi), scale * rate**xi)
+    return _Frozen(
+        stats.genextreme, -xi, location + scale * special.boxcox(rate, xi), scale * rate**xi
+    )
 
 
 def _itself(values: Array, **_: float) -> Array:
@@ -197,18 +223,22 @@ def _itself(values: Array, **_: float) -> Array:
 FAMILIES = {
     "ln3": Family(
         _fit_ln3,
-        lambda a, mu, sigma: stats.lognorm(sigma, a, math.exp(mu)),
+        lambda a, mu, sigma: _Frozen(stats.lognorm, sigma, a, math.exp(mu)),
         lambda values, a, **_: np.log(values - a),
     ),
-    "gumbel": Family(_fit_gumbel, lambda location, scale: stats.gumbel_r(location, scale), _itself),
+    "gumbel": Family(
+        _fit_gumbel, lambda location, scale: _Frozen(stats.gumbel_r, location, scale), _itself
+    ),
     "gev": Family(
-        _fit_gev, lambda location, scale, xi: stats.genextreme(-xi, location, scale), _itself
+        _fit_gev,
+        lambda location, scale, xi: _Frozen(stats.genextreme, -xi, location, scale),
+        _itself,
     ),
     "sqrt_et": Family(_fit_sqrt_et, _SqrtEt, _itself),
     "lp3": Family(_fit_lp3, _LogPearson, lambda values, **_: np.log(values)),
     "ln2": Family(
         _fit_ln2,
-        lambda mu, sigma: stats.lognorm(sigma, 0, math.exp(mu)),
+        lambda mu, sigma: _Frozen(stats.lognorm, sigma, 0, math.exp(mu)),
         lambda values, **_: np.log(values),
     ),
     "exponential": Family(_fit_exponential, _largest_of_a_year, _itself, _one_peak),

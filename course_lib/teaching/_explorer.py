@@ -26,6 +26,7 @@ from course_lib.language import get_language, translate
 from course_lib.teaching._style import BLACK, RED
 
 _READOUT_INCHES = 0.32
+_MOST_BACKGROUNDS = 10  # Of about 2 MB each.
 
 
 def _look() -> dict[str, Any]:
@@ -126,7 +127,7 @@ class Explorer(CourseWidget):
     `update` is called with each control's value under its name. It changes the `moving` artists
     and returns a line of text to show above the figure. If it raises `InputError`, the message
     takes the place of the moving parts. If it changes the limits of an axis, the whole figure is
-    drawn again, so it should do that seldom.
+    drawn again, once for each new set of limits, so it should keep to a few.
     """
 
     def __init__(
@@ -146,7 +147,10 @@ class Explorer(CourseWidget):
             artist.set_animated(True)
         top = 1 - _READOUT_INCHES / figure.get_figheight()
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, 0, 1, top)))
-        self._draw_background()
+        self._background: Any = None
+        self._backgrounds: dict[tuple, Any] = {}
+        self._set_background()
+        figure.set_layout_engine("none")  # Laying it out again would take longer than drawing it.
 
         self._picture = widgets.Image(format="png", layout={"max_width": "100%"})
         self._picture.width = str(round(figure.bbox.width))
@@ -170,13 +174,18 @@ class Explorer(CourseWidget):
     def _values(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
-    def _limits(self) -> list[tuple[float, ...]]:
-        return [(*axes.get_xlim(), *axes.get_ylim()) for axes in self._figure.axes]
-
-    def _draw_background(self) -> None:
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
-        self._drawn_limits = self._limits()
+    def _set_background(self) -> None:
+        """Put the figure's still parts on the canvas, as they are at the present limits."""
+        limits = tuple((*axes.get_xlim(), *axes.get_ylim()) for axes in self._figure.axes)
+        background = self._backgrounds.pop(limits, None)
+        if background is None:
+            self._canvas.draw()
+            background = self._canvas.copy_from_bbox(self._figure.bbox)
+        elif background is not self._background:
+            self._canvas.restore_region(background)
+        self._background = self._backgrounds[limits] = background
+        if len(self._backgrounds) > _MOST_BACKGROUNDS:
+            del self._backgrounds[next(iter(self._backgrounds))]  # The one unused for longest.
 
     def _redraw(self, _change: object = None) -> None:
         self._canvas.restore_region(self._background)
@@ -187,8 +196,7 @@ class Explorer(CourseWidget):
             width = 55 if get_language() == "ja" else 105  # Japanese characters are wider.
             self._readout.set(text=textwrap.fill(str(error), width), color=RED, bbox=box)
         else:
-            if self._limits() != self._drawn_limits:
-                self._draw_background()
+            self._set_background()
             self._readout.set(text=text, color=BLACK, bbox=None)
             for artist in self._moving:
                 self._figure.draw_artist(artist)

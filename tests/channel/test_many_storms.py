@@ -106,7 +106,8 @@ def test_the_power_holds_for_any_size(n):
     xs = np.geomspace(1e-25, 1e25, 301)
     assert [power(x, n) for x in xs] == pytest.approx(xs**n, rel=3e-8, abs=0)
     assert power(0.0, n) == power(-1.0, n) == 0
-    singles = np.geomspace(1e-9, 1e3, 200, dtype=np.float32)
+    singles = np.geomspace(1e-9, 1e3, 200) ** min(3 / n, 1)
+    singles = np.array(singles, dtype=np.float32)
     found = [single_power(x, np.float32(n)) for x in [*singles, np.float32(0)]]
     assert found == pytest.approx([*singles.astype(float) ** n, 0], rel=3e-5, abs=0)
 

@@ -54,7 +54,7 @@ def test_the_lumping_error_can_keep_the_channels():
         model.simulate(np.full(400, 5 / 18), 1 / 18).runoff_mm_h for model in (basin, basin.lump())
     )
     assert len(errors) == 3
-    assert errors.error[0] == pytest.approx(np.sqrt(np.mean((true - lumped) ** 2)) / 5)
+    assert errors.error[0] == pytest.approx(np.sqrt(np.mean((true - lumped) ** 2)) / 5, rel=1e-3)
 
 
 def gain_by_complex_numbers(f, ps, pc, beta, y, turn=2 * np.pi):

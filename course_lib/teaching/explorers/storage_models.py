@@ -21,7 +21,7 @@ __all__ = ["euler_step", "fit_by_hand"]
 def _widened(limit: float, value: float) -> float:
     """An axis grows in large jumps until it holds `value`, so that most moves leave it alone."""
     while limit < 1.05 * value:
-        limit *= 1.6
+        limit *= 2.5
     return limit
 
 
