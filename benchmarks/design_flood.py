@@ -100,9 +100,9 @@ if __name__ == "__main__":
         calls = [partial(ours, totals_mm, cascade, model), partial(ours, *cases["The Doki"])]
         if isinstance(model, Kimura | PowerLaw):
             calls.append(partial(plain_loop, storms_mm, model.k, model.p, *model._loss_rule()[:2]))
-        (ours_s, peaks), (doki_s, _), *peer = race(*calls)
+        (ours_s, peaks), (doki_s, _), *peer = race(*calls, rounds=15)
         print(
-            f"{name}: {1e6 * ours_s / STORMS:.2f} µs a storm, {ours_s / doki_s:.2f} times the Doki, "
+            f"{name}: {1e6 * ours_s / STORMS:.2f} µs a storm, {ours_s / doki_s:.2f} × the Doki, "
             f"worst peak {worst_error(peaks, storms_mm, model):.3%} off, "
             f"table {table_ms(model):.1f} ms"
         )

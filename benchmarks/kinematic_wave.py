@@ -47,7 +47,7 @@ def ours(model):
 
 @njit(fastmath=True)
 def plain_loop(cells):
-    """Explicit upwind differences, with the longest step that is stable at the end of the minute."""
+    """Explicit upwind differences, with the longest step that stays stable for the minute."""
     dx, depth, flow = LENGTH_M / cells, np.zeros((STRIPS, cells)), np.zeros((STRIPS, cells))
     shares = np.empty(MINUTES)
     for minute in range(MINUTES):

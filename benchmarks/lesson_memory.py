@@ -1,7 +1,7 @@
 """Each lesson's run time and its kernel's peak memory, on Linux.
 
-Targets: under 450 MB, and lessons 07 and 11 at most 1.5 times as long as lesson 03. The lessons take
-turns, and each one's best of three rounds counts. Name some, such as 07, to time only those.
+Targets: under 450 MB, and lessons 07 and 11 at most 1.5 times as long as lesson 03. The lessons
+take turns, and each one's best of three rounds counts. Name some, such as 07, for only those.
 """
 
 import sys

@@ -252,8 +252,8 @@ def print_table(paths, measure, every):
         timings += (found := measure(path))
         for row in found if every else [max(found, key=lambda each: each.ratio)]:
             print(
-                f"{path.name[:2]:9}{row.name:30.29}{row.median_ms:3.0f} ms{row.yardstick_ms:8.0f} ms"
-                f"{row.ratio:7.2f}{row.worst_ms:9.0f} ms",
+                f"{path.name[:2]:9}{row.name:30.29}{row.median_ms:3.0f} ms"
+                f"{row.yardstick_ms:8.0f} ms{row.ratio:7.2f}{row.worst_ms:9.0f} ms",
                 flush=True,
             )
     print(

@@ -39,7 +39,7 @@ def scrambled(counter: np.uint64) -> np.uint64:
     return bits ^ (bits >> uint64(31))
 
 
-@compiled(nogil=True, error_model="numpy", fastmath={"contract"})
+@compiled(_nrt=False, error_model="numpy", fastmath={"contract"})
 def draw_shares(
     counter: np.uint64, p: float, table: Array, shares: Array, sides: np.ndarray
 ) -> None:
@@ -75,17 +75,18 @@ def fill_storms(
         rain_mm[0, :lanes] = totals_mm[first : first + lanes]
         counter = key + uint64(first_number + first)
         for level in range(len(p)):
-            half = steps >> (level + 1)
+            half, table = steps >> (level + 1), tables[level]
             for start in range(0, steps, 2 * half):
                 # Each place where a storm is cut has its own stretch of 2^40 random numbers.
                 cut = counter + (uint64(start + half) << uint64(40))
-                draw_shares(cut, p[level], tables[level], shares, first_is_smaller)
-                early_mm, late_mm = rain_mm[start], rain_mm[start + half]
+                draw_shares(cut, p[level], table, shares, first_is_smaller)
                 for lane in range(lanes):
-                    smaller_mm = early_mm[lane] * shares[lane]
-                    larger_mm = early_mm[lane] - smaller_mm
-                    early_mm[lane] = smaller_mm if first_is_smaller[lane] else larger_mm
-                    late_mm[lane] = larger_mm if first_is_smaller[lane] else smaller_mm
+                    smaller_mm = rain_mm[start, lane] * shares[lane]
+                    larger_mm = rain_mm[start, lane] - smaller_mm
+                    rain_mm[start, lane] = smaller_mm if first_is_smaller[lane] else larger_mm
+                    rain_mm[start + half, lane] = (
+                        larger_mm if first_is_smaller[lane] else smaller_mm
+                    )
         for lane in range(lanes):
             for step in range(steps):
                 storms_mm[uint64(first + lane), step] = rain_mm[step, lane]

@@ -52,22 +52,27 @@ def saturated_peaks_mm_h(
 ) -> Array:
     """The same for Kimura's losses, where the rain beyond R_sa counts in full."""
     columns = uint64(len(table.runoff_mm_h) // 3)
-    first_mm, second_mm = np.zeros(len(rows)), np.zeros(len(rows))
-    fallen_mm, peaks_mm_h = np.zeros(len(rows)), np.zeros(len(rows))
+    peaks_mm_h, stores = np.zeros(len(rows)), 2 if two_stores else 1
+    fallen_mm, inflow_mm, held_mm = np.empty(LANES), np.empty((2, LANES)), np.empty((2, LANES))
     for first in range(0, len(rows), LANES):
+        lanes, fallen_mm[:], held_mm[:] = min(LANES, len(rows) - first), 0, 0
         for step in range(storms_mm.shape[1]):
-            for lane in range(uint64(first), uint64(min(first + LANES, len(rows)))):
-                rain_mm = storms_mm[uint64(rows[lane]), step]
-                fallen_mm[lane] = so_far_mm = fallen_mm[lane] + rain_mm
-                excess_mm = min(max(so_far_mm - rsa_mm, 0.0), rain_mm)
-                inflow_mm = rain_mm if two_stores else f1 * rain_mm + (1 - f1) * excess_mm
-                held_mm = after_a_step_mm(first_mm[lane], inflow_mm, table, columns)
-                first_mm[lane], flow_mm_h = held_mm, runoff_mm_h(held_mm, table)
+            # Three short loops are quicker than one long one, whose parts wait for one another.
+            for lane in range(lanes):
+                rain_mm = storms_mm[uint64(rows[uint64(first + lane)]), step]
+                fallen_mm[lane] += rain_mm
+                inflow_mm[1, lane] = excess_mm = min(max(fallen_mm[lane] - rsa_mm, 0.0), rain_mm)
+                inflow_mm[0, lane] = rain_mm if two_stores else f1 * rain_mm + (1 - f1) * excess_mm
+            for store in range(stores):
+                for lane in range(lanes):
+                    held_mm[store, lane] = after_a_step_mm(
+                        held_mm[store, lane], inflow_mm[store, lane], table, columns
+                    )
+            for lane in range(lanes):
+                flow_mm_h = runoff_mm_h(held_mm[0, lane], table)
                 if two_stores:
-                    held_mm = after_a_step_mm(second_mm[lane], excess_mm, table, columns)
-                    second_mm[lane] = held_mm
-                    flow_mm_h = f1 * flow_mm_h + (1 - f1) * runoff_mm_h(held_mm, table)
-                peaks_mm_h[lane] = max(peaks_mm_h[lane], flow_mm_h)
+                    flow_mm_h = f1 * flow_mm_h + (1 - f1) * runoff_mm_h(held_mm[1, lane], table)
+                peaks_mm_h[uint64(first + lane)] = max(peaks_mm_h[uint64(first + lane)], flow_mm_h)
     return peaks_mm_h
 
 
