@@ -36,8 +36,11 @@ def test_a_lesson_opens_runs_and_follows_its_sliders(page, tmp_path):
         assert box.input_value() == "10"
 
         # Saved and opened again, the explorers show their pictures and not a dead link.
+        box.blur()  # A widget's box keeps the keys to itself.
+        page.locator(".jp-InputPrompt").first.click()
         with page.expect_response(
-            lambda response: response.request.method == "PUT" and "api/contents" in response.url
+            lambda response: response.request.method == "PUT" and "api/contents" in response.url,
+            timeout=30_000,  # Sooner than the automatic save.
         ):
             page.keyboard.press("Control+s")
         saved = (tmp_path / "水文学の勉強" / "03_storage_function_models.ipynb").read_text("utf-8")
@@ -91,3 +94,10 @@ def test_the_japanese_edition_opens_with_japanese_menus_and_sliders(page, tmp_pa
             page.keyboard.press("Control+Enter")
             cell.locator(".jp-RenderedHTML", has_text=cure).wait_for()
             assert cell.locator(".jp-RenderedHTML").count() == 1
+
+        # A slow cell shows a clock, which is gone when it ends.
+        cell.locator(".cm-content").fill("__import__('time').sleep(3)")
+        page.keyboard.press("Control+Enter")
+        clock = cell.locator(".jp-OutputArea", has_text="処理中…")
+        clock.wait_for(timeout=10_000)
+        clock.wait_for(state="detached", timeout=10_000)

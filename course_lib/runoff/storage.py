@@ -374,7 +374,8 @@ class Kimura(StorageModel):
         total_mm = np.concatenate([[fallen_mm], rain_mm]).cumsum()[1:]
         excess_mm = np.minimum(np.maximum(total_mm - self.rsa_mm, 0), rain_mm)
         loss_mm = (1 - self.f1) * (rain_mm - excess_mm)
-        inflows_mm = (rain_mm, excess_mm) if len(stores) == 2 else (rain_mm - loss_mm,)
+        # A copy, since Numba would compile again for pandas's read-only arrays.
+        inflows_mm = (rain_mm.copy(), excess_mm) if len(stores) == 2 else (rain_mm - loss_mm,)
 
         equation = tuple(map(float, self._equation()))
         flows: Any = 0.0

@@ -150,7 +150,6 @@ class Explorer(CourseWidget):
         self._background: Any = None
         self._backgrounds: dict[tuple, Any] = {}
         self._set_background()
-        figure.set_layout_engine("none")  # Laying it out again would take longer than drawing it.
 
         self._picture = widgets.Image(format="png", layout={"max_width": "100%"})
         self._picture.width = str(round(figure.bbox.width))
@@ -160,6 +159,9 @@ class Explorer(CourseWidget):
         for control in controls.values():
             control.observe(self._redraw, "value")
         self._redraw()
+        # From now on the layout stays as it is. Finding it again takes longer than drawing.
+        figure.set_layout_engine("none")
+        self._backgrounds = dict([self._backgrounds.popitem()])
 
     @property
     def readout(self) -> str:

@@ -11,6 +11,7 @@ from scipy import stats
 from course_lib import CourseWarning, InputError
 from course_lib.datasets import england_annual_maxima
 from course_lib.io import read_record
+from course_lib.rainfall._distributions import _l_moments
 from course_lib.rainfall.frequency import (
     DISTRIBUTIONS,
     annual_maxima,
@@ -144,3 +145,9 @@ def test_two_day_rain_in_kagawa(real_data, station, s):
     peaks = peaks_over_threshold(rain_mm, 80, duration_h=48)
     assert fit(peaks, "gpd").quantile(100) == pytest.approx(depth_mm, rel=0.05)
     assert trend(two_days).s == s  # As pymannkendall gives.
+
+
+@pytest.mark.parametrize("count", [5, 30, 500])
+def test_the_l_moments_are_scipys(count):
+    values = np.random.default_rng(count).lognormal(4, 0.5, count)
+    assert _l_moments(values) == pytest.approx(stats.lmoment(values, [1, 2, 3]), rel=1e-9)

@@ -1,6 +1,8 @@
 import pytest
 
 from course_lib.runoff.storage import Hoshi
+from course_lib.teaching._ahead import a_slider_at_a_time
+from course_lib.teaching._explorer import choice_slider, slider
 from course_lib.teaching.explorers.flood_separation import start_and_end
 from course_lib.teaching.explorers.start_here import basin_area
 from course_lib.teaching.explorers.storage_loops import linearity
@@ -65,3 +67,25 @@ def test_the_running_total_passes_the_rain_below_734_km2(record):
     explorer = basin_area(record, 949.5)
     explorer.controls["area_km2"].value = 734.5
     assert explorer._moving[1].get_ydata().iloc[-1] == pytest.approx(181.74, abs=0.1)
+
+
+def test_a_kept_background_gives_the_same_picture_as_a_new_one(flood):
+    explorer, pictures = fit_by_hand(flood, Hoshi(20, 110, 0.6, 0.4648)), []
+    for k1 in (1, 20, 1, 20):
+        explorer.controls["k1"].value = k1
+        pictures.append(explorer._picture.value)
+    assert pictures[:2] == pictures[2:] and len(explorer._backgrounds) == 2
+
+
+def test_the_first_move_of_a_slider_runs_all_its_places():
+    controls = {"a": slider("a", 0.1, 0, 0.5, 0.1), "b": choice_slider("b", {"1": 1, "9": 9}, 1)}
+    batches = []
+
+    def run_all(settings):
+        batches.append(len(settings))
+        return [setting["a"] + setting["b"] for setting in settings]
+
+    result = a_slider_at_a_time(run_all, controls)
+    moves = [(0.1, 1), (0.2, 1), (0.3, 1), (0.5, 1), (0.5, 9), (0.25, 9), (0.1, 1)]
+    assert [result(a=a, b=b) for a, b in moves] == pytest.approx([a + b for a, b in moves])
+    assert batches == [1, 6, 2, 7]
