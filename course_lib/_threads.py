@@ -24,7 +24,8 @@ def on_threads(
     # A shared server reports all its cores, though a learner gets only one or two.
     pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4))
     try:
-        results = pool.map(work, tasks)
+        # Each thread keeps some memory of its own, so a single task is given none.
+        results = pool.map(work, tasks) if len(tasks) > 1 else map(work, tasks)
         for _ in tqdm(tasks) if progress else counted(translate("Batch"), tasks):
             yield next(results)
     finally:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from course_lib._cache_files import files_by_signature
 from course_lib._checks import Array
 from course_lib._dem import Dem
 from course_lib._progress import progress_bar
@@ -55,6 +54,8 @@ def drainage_of(dem: Dem, progress: bool | None = None) -> Drainage:
 
 
 def _find_drainage(dem: Dem, bar: Any) -> Drainage:
+    from course_lib._cache_files import files_by_signature
+
     with files_by_signature():
         import pyflwdir  # It takes a second or two to import.
 
