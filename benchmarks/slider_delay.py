@@ -1,8 +1,8 @@
 """The delay of every slider and dropdown of every explorer, against lesson 03's Hoshi explorer.
 
-Target: each control's median is at most 1.3 times the yardstick's. All lessons take some minutes.
+Target: each control's median is at most 1.3 times the yardstick's. All lessons take 15 minutes.
 
-A control makes eight jumps to places that it has not been at, if it has so many, in a mixed
+A control makes twelve jumps to places that it has not been at, if it has so many, in a mixed
 order. The yardstick is a copy of the Hoshi explorer at the foot of the same notebook. It
 moves after each move, and only near its fit, so it never pays for redrawing its axes.
 """
@@ -28,7 +28,7 @@ from tools import live_lab
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 TARGET = 1.3
-SHARES = (4 / 7, 1 / 7, 6 / 7, 2 / 7, 1, 3 / 7, 0, 5 / 7)  # Of the way from the low end.
+SHARES = [(6 + 5 * jump) % 12 / 11 for jump in range(12)]  # Of the way from the low end.
 NEAR_THE_FIT = range(126, 146)  # Steps of the yardstick's first slider: k₁ from 18 to 28.
 
 YARDSTICK = """
@@ -71,7 +71,7 @@ from course_lib.teaching._explorer import Explorer
 def always_answer(picture, controls):
     def answer(_change):
         if picture.value == sent.pop():
-            picture.value += b"\\0"
+            picture.value = bytes(picture.value) + b"\\0"
         sent.append(picture.value)
 
     sent = [picture.value]
@@ -153,7 +153,7 @@ class Timing(NamedTuple):
 
 def new_places(control):
     places = dict.fromkeys(round(share * math.floor(control.last + 1e-6)) for share in SHARES)
-    return [place for place in places if abs(place - control.start) > 0.5]
+    return [place for place in places if abs(place - control.start) > 0.99]
 
 
 def time_controls(explorers, yardstick):

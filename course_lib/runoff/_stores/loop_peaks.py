@@ -67,9 +67,8 @@ def rates(storage_mm: float, y: float, loop: Loop) -> tuple[float, float]:
 def slopes(y: float, loop: Loop) -> tuple[float, float]:
     """dq/dy, and the rate (1/h) at which y would settle if the storage stood still."""
     at = uint64(3) * cell_of(min(y, loop.axis.top), loop.axis)
-    return slope_of_parabola(loop.runoff_mm_h, at, y), slope_of_parabola(
-        loop.held_mm, at, y
-    ) / loop.k2
+    held_slope = slope_of_parabola(loop.held_mm, at, y)
+    return slope_of_parabola(loop.runoff_mm_h, at, y), held_slope / loop.k2
 
 
 @compiled(inline="always")

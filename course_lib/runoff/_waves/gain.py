@@ -26,7 +26,8 @@ def limit_gain(phase: Array, p: float) -> Array:
     gain = np.ones(phase.shape)
     slow = (phase > 0) & (phase <= _LARGEST_BY_QUADRATURE)
     nodes, weights = _nodes(p)
-    gain[slow] = np.abs(np.exp(1j * np.outer(phase[slow], nodes)) @ weights)
+    # With @, the BLAS library would keep a second core spinning, which slows the browser.
+    gain[slow] = np.abs(np.sum(np.exp(1j * np.outer(phase[slow], nodes)) * weights, axis=1))
 
     # Quick waves cancel everywhere but at the two ends, and integrating by parts gives a series.
     fast, power = phase > _LARGEST_BY_QUADRATURE, 1 / p

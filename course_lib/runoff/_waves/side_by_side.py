@@ -85,6 +85,7 @@ def _aligned(layout: np.dtype) -> np.ndarray:
 def time_loop(rain: tuple, network: Network, places: tuple, water: tuple) -> None:
     rains, shares, dt, per_step = rain
     length, width, a, d, alpha, m, _, _, _, downstream, cells = network
+    # `waiting` has a place for each rung: the flows that are on their way to its next unit.
     (order, rung), (unit_space, flows_space, depth, waiting, result) = places, water
     unit, flows, runs = unit_space[0], flows_space[0], rains.shape[1]
     for first in range(0, len(rains) * per_step, STRETCH):
@@ -111,6 +112,7 @@ def time_loop(rain: tuple, network: Network, places: tuple, water: tuple) -> Non
 
 @compiled(inline="always")
 def take(source: Array, target: Array, factor: float, runs: int) -> None:
+    """The source is left empty, for the next unit on its rung."""
     for exchange in range(STRETCH):
         for run in range(runs):
             target[exchange, run] = single(factor) * source[exchange, run]

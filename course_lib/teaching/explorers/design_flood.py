@@ -22,7 +22,7 @@ __all__ = ["flood_frequency"]
 def flood_frequency(study: Study) -> Explorer:
     """The flood frequency curve and the cover ratio, with a slider for the model's losses.
 
-    It simulates 20,000 years, and 2,000 storms of the T-year rain. A slower model gets fewer, and
+    It simulates 10,000 years, and 1,000 storms of the T-year rain. A slower model gets fewer, and
     a distributed one is lumped. The figure says so.
     """
     model, levels = study.runoff_model, study.cascade.levels
@@ -93,7 +93,7 @@ def _sample_sizes(model: RunoffModel) -> tuple[int, int]:
     if not isinstance(model.store, StorageModel):
         return 400, 100
     is_quick = model.store._equation().k2 == 0 and not isinstance(model.losses, LossLaw)
-    return (20_000, 2000) if is_quick else (2000, 500)
+    return (10_000, 1000) if is_quick else (1000, 500)
 
 
 def _losses_control(model: RunoffModel) -> tuple[str, Any, Callable[[float], RunoffModel]]:
