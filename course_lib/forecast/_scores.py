@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_record
+from course_lib._checks import Array, check_record
 from course_lib._display import ShownAsTable
 from course_lib._errors import InputError
 from course_lib.forecast._replay import numbers
@@ -16,6 +16,7 @@ from course_lib.language import translate
 
 Forecasts: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame]
 
+_SCORED = ("discharge_m3s", "persistence_m3s", "slide_m3s", "low_m3s", "high_m3s")
 _NEEDED = {"issued", "lead_h", "time", "reading", "discharge_m3s", "low_m3s", "high_m3s"}
 _NEEDED |= {"persistence_m3s", "slide_m3s"}
 
@@ -93,19 +94,24 @@ def score(forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | No
     """
     rows = _joined(forecasts)
     check_record(record, ["discharge_m3s"])
-    observed_m3s = pd.Series(numbers(record, "discharge_m3s"), record.index)
-    doubted = record.index.isin(rows.issued[rows.reading.isin(SET_ASIDE)])
+    readings, issued = rows.reading.to_numpy(), record.index.get_indexer(rows.issued)
+    places = np.arange(len(record))
+    doubted = np.isin(places, issued[np.isin(readings, list(SET_ASIDE))])
     # A leap that the next reading bore out was real, and its miss must count.
-    doubted &= ~np.roll(record.index.isin(rows.issued[rows.reading == "jump"]), -1)
-    observed_m3s = observed_m3s.where(~doubted & (observed_m3s >= 0) & np.isfinite(observed_m3s))
-    rows["observed_m3s"] = observed_m3s.reindex(rows.time).to_numpy()
-    rows["known_m3s"] = np.nan
+    doubted &= ~np.roll(np.isin(places, issued[readings == "jump"]), -1)
+    read_m3s = numbers(record, "discharge_m3s")
+    read_m3s = np.where(~doubted & (read_m3s >= 0) & np.isfinite(read_m3s), read_m3s, np.nan)
+
+    # Plain arrays, since a slider calls this at every move. A time that is not found gives −1.
+    columns = {name: rows[name].to_numpy(float) for name in _SCORED}
+    columns["observed_m3s"] = np.append(read_m3s, np.nan)[record.index.get_indexer(rows.time)]
+    columns["lead_h"], columns["known_m3s"] = rows.lead_h.to_numpy(), np.full(len(rows), np.nan)
     if known_rain is not None:
         known = _joined(known_rain).drop_duplicates(["issued", "lead_h"])
         keys = pd.MultiIndex.from_frame(rows[["issued", "lead_h"]])
-        rows["known_m3s"] = known.set_index(keys.names).discharge_m3s.reindex(keys).to_numpy()
-    rows = rows.dropna(subset=["observed_m3s", "discharge_m3s"])
-    if rows.empty:
+        columns["known_m3s"] = known.set_index(keys.names).discharge_m3s.reindex(keys).to_numpy()
+    is_scored = ~np.isnan(columns["observed_m3s"] + columns["discharge_m3s"])
+    if not is_scored.any():
         raise InputError(
             translate(
                 "The record has no reading at the times that were forecast. Give the record that "
@@ -113,8 +119,8 @@ def score(forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | No
             )
         )
     # The allowance is for rounding: a steady river is not rising.
-    is_rising = rows.observed_m3s > rows.persistence_m3s * (1 + 1e-9)
-    return Skill(_by_lead(rows), _by_lead(rows[is_rising]))
+    is_rising = columns["observed_m3s"] > columns["persistence_m3s"] * (1 + 1e-9)
+    return Skill(_by_lead(columns, is_scored), _by_lead(columns, is_scored & is_rising))
 
 
 def _joined(forecasts: Forecasts) -> pd.DataFrame:
@@ -125,24 +131,29 @@ def _joined(forecasts: Forecasts) -> pd.DataFrame:
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
 
-def _by_lead(rows: pd.DataFrame) -> pd.DataFrame:
-    observed_m3s, low_m3s, high_m3s = (
-        rows[["observed_m3s", "low_m3s", "high_m3s"]].to_numpy(float).T
-    )
-    names = ["discharge_m3s", "persistence_m3s", "slide_m3s", "known_m3s"]
-    squares = (rows[names].to_numpy(float) - observed_m3s[:, None]) ** 2
-    usual = np.where(np.isnan(squares[:, -1]), np.nan, squares[:, 0])  # Of the same forecasts.
-    inside = (low_m3s <= observed_m3s) & (observed_m3s <= high_m3s)
-    values = np.column_stack([squares, usual, np.where(np.isnan(low_m3s), np.nan, inside)])
-    by_lead = pd.DataFrame(values, rows.index).groupby(rows.lead_h)
-    forecast, persistence, slide, known, usual, in_band = by_lead.mean().to_numpy().T
-    return pd.DataFrame(
-        {
-            "count": by_lead.size(),
-            "rmse_m3s": forecast**0.5,
-            "persistence_m3s": persistence**0.5,
-            "slide_m3s": slide**0.5,
-            "in_band": in_band,
-            "rain_share": 1 - known / np.where(usual > 0, usual, np.nan),
-        }
-    )
+def _by_lead(columns: dict[str, Array], chosen: np.ndarray) -> pd.DataFrame:
+    rows = {name: values[chosen] for name, values in columns.items()}
+    leads_h, lead, count = np.unique(rows["lead_h"], return_inverse=True, return_counts=True)
+    observed_m3s = rows["observed_m3s"]
+
+    def mean(values: Array) -> Array:
+        """For each lead, of the values that are not NaN."""
+        known = np.bincount(lead, ~np.isnan(values))
+        return np.bincount(lead, np.where(np.isnan(values), 0, values)) / np.where(
+            known, known, np.nan
+        )
+
+    def squared(name: str) -> Array:
+        return (rows[name] - observed_m3s) ** 2
+
+    inside = (rows["low_m3s"] <= observed_m3s) & (observed_m3s <= rows["high_m3s"])
+    usual = mean(np.where(np.isnan(rows["known_m3s"]), np.nan, squared("discharge_m3s")))
+    table = {
+        "count": count,
+        "rmse_m3s": mean(squared("discharge_m3s")) ** 0.5,
+        "persistence_m3s": mean(squared("persistence_m3s")) ** 0.5,
+        "slide_m3s": mean(squared("slide_m3s")) ** 0.5,
+        "in_band": mean(np.where(np.isnan(rows["low_m3s"]), np.nan, inside)),
+        "rain_share": 1 - mean(squared("known_m3s")) / np.where(usual > 0, usual, np.nan),
+    }
+    return pd.DataFrame(table, pd.Index(leads_h, name="lead_h"))

@@ -31,7 +31,11 @@ def channel_threshold(catchment: Catchment) -> Explorer:
 
     def update(least_km2: float) -> str:
         segments, widths = waves.channel_segments(catchment, least_km2)
-        channels.set(segments=list(segments), linewidths=widths)
+        # One broken line for each width is far quicker to draw than thousands of short ones.
+        pieces = np.pad(segments * 1.0, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
+        kinds, kind_of = np.unique(np.round(widths, 1), return_inverse=True)
+        lines = [pieces[kind_of == kind].reshape(-1, 2) for kind in range(len(kinds))]
+        channels.set(segments=lines, linewidths=kinds)
         is_channel = (cells.upstream_km2 >= least_km2) | (cells.downstream < 0)
         changed = replace(catchment, cells=cells.assign(is_channel=is_channel))
         return translate(

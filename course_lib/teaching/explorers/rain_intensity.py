@@ -1,7 +1,12 @@
 """The explorers of lesson 17."""
 
+from contextlib import suppress
+from functools import cache
+from itertools import product
+
 import numpy as np
 
+from course_lib._errors import InputError
 from course_lib.channel.reservoir import Orifice, Reservoir
 from course_lib.language import translate
 from course_lib.rainfall import intensity
@@ -44,10 +49,20 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
     edges[1].set_label(translate("Longest fitted"))
     style.legend_below(figure, 6)
 
+    options = {f"{each:g}": each for each in points.index[min(3, len(points) - 1) :]}
+
+    @cache
+    def fitted(longest: float, formula: str) -> Curve:
+        return intensity.fit(points.loc[:longest].index, points.loc[:longest], formula)
+
+    for longest, formula in product(options.values(), names_by_formula):  # Too slow for a move.
+        with suppress(InputError):  # The move itself shows it.
+            fitted(longest, formula)
+
     def update(longest: float) -> str:
-        fitted, texts = points.loc[:longest], []
+        texts = []
         for formula, name in names_by_formula.items():
-            curve = intensity.fit(fitted.index, fitted, formula)
+            curve = fitted(longest, formula)
             # The bare formula, because this figure is about what extending it does.
             lines[formula].set_data(minutes, curve._formula(minutes))
             errors[formula].set_data(durations, 100 * (curve._formula(durations) / points - 1))
@@ -56,7 +71,6 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
             edge.set_xdata([longest, longest])
         return translate("Largest error where fitted:  {errors}", errors="    ".join(texts))
 
-    options = {f"{each:g}": each for each in points.index[min(3, len(points) - 1) :]}
     start = min(options.values(), key=lambda each: abs(each - 120))
     controls = {"longest": choice_slider(translate("Fit up to (min)"), options, start)}
     return Explorer(figure, controls, update, [*lines.values(), *errors.values(), *edges])

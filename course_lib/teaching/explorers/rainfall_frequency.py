@@ -1,6 +1,7 @@
 """The explorer of lesson 09."""
 
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -44,11 +45,16 @@ def record_length(truth: Distribution) -> Explorer:
     )
     style.legend_below(figure)
 
-    def update(length: int, name: str) -> str:
+    @cache
+    def fitted_curves(length: int, name: str) -> list[np.ndarray]:
         curves = []
         for record_mm in records_mm[:, :length]:
             with suppress(InputError):  # Counted in the line of text.
                 curves.append(fit(record_mm, name).quantile(years))
+        return curves
+
+    def update(length: int, name: str) -> str:
+        curves = fitted_curves(length, name)
         fits.set_segments(
             [np.column_stack([curve[:-1], paper.height_of(years[:-1])]) for curve in curves]
         )
