@@ -1,6 +1,7 @@
 """The explorers of lesson 15, and its synthetic nights."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -65,8 +66,12 @@ def noise(model: RunoffModel, record: pd.DataFrame) -> Explorer:
     (line,) = flow_axes.plot([], [], color=style.RED, label=translate("Forecast"))
     style.legend_below(figure)
 
+    @lru_cache(maxsize=32)  # The reader goes back and forth between the leads.
+    def replayed(lead_h: int, **shares: float) -> pd.DataFrame:
+        return replay(model, record, "ekf", [lead_h], noise=Noise(**shares))
+
     def update(lead_h: int, **shares: float) -> str:
-        forecasts = replay(model, record, "ekf", [lead_h], noise=Noise(**shares))
+        forecasts = replayed(lead_h, **shares)
         hours = hours_in(record, forecasts.time)
         line.set_data(hours, forecasts.discharge_m3s)
         set_band(band, hours, forecasts.low_m3s.to_numpy(), forecasts.high_m3s.to_numpy())
