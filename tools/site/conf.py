@@ -1,9 +1,14 @@
 """Sphinx's settings for the site."""
 
+import gc
 import re
 import unicodedata
+from functools import cache
+from unittest.mock import patch
 
 from sphinx.search.en import SearchEnglish
+
+gc.set_threshold(200_000)  # Looking for garbage among the pages' nodes took a fifth of a build.
 
 project = html_title = "flood-course"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
@@ -34,6 +39,21 @@ def _mark_language(app, page, template, context, doctree):
     # Without it a browser may draw the kanji in their Chinese forms.
     if "/ja/" in page or page.endswith(".ja"):
         context["language"] = "ja"
+
+
+@cache
+def _titles_alone(env):
+    """Each page's table of contents, cut down to its title unless it leads to further pages."""
+    titles = {page: contents.deepcopy() for page, contents in env.tocs.items()}
+    for page in titles.keys() - env.toctree_includes.keys():
+        for entry in titles[page]:
+            del entry[1:]
+    return titles
+
+
+def _quicken_sidebar(app, page, template, context, doctree):
+    # For each page's sidebar, Sphinx would copy all headings of all pages, only to drop them.
+    context["toctree"] = patch.object(app.env, "tocs", _titles_alone(app.env))(context["toctree"])
 
 
 def _keep_bars(app, what, name, obj, options, lines):
@@ -70,3 +90,4 @@ def setup(app):
     app.add_search_language(_SearchBothLanguages)
     app.connect("autodoc-process-docstring", _keep_bars)
     app.connect("html-page-context", _mark_language)
+    app.connect("html-page-context", _quicken_sidebar, priority=400)  # Before the theme's turn.
