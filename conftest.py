@@ -1,5 +1,6 @@
 """Tests and docstring examples run in English, each worker on one core."""
 
+import gc
 import os
 
 import pytest
@@ -10,6 +11,8 @@ pytest_plugins = ["tests.notebook_runs", "tests.scheduling"]
 
 # Our matrices are small, and a second BLAS thread only spins on the other worker's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# By default, Python spends a tenth of the tests' time in looking for garbage.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -3,6 +3,7 @@
 It changes no output, and loads nothing that a notebook could forget to import.
 """
 
+import gc
 import pkgutil
 import warnings
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ from course_lib import language
 
 def watch(warning_filters):
     """Leave `watcher` on the shell, with each cell's result and each text from `translate`."""
+    gc.set_threshold(50_000)  # As in conftest.py.
     shell = get_ipython()
     shell.watcher = watcher = SimpleNamespace(names=shell.user_ns, results=[], translated=set())
     shell.events.register("post_run_cell", watcher.results.append)
