@@ -34,7 +34,8 @@ def _store_peak_finder(store: Model, dt_h: float) -> Callable[[Array], Array]:
     if not isinstance(store, StorageModel):
         return lambda storms_mm: np.array([_peak_in_full(store, each, dt_h) for each in storms_mm])
 
-    from course_lib.runoff._stores import loop_peaks, peaks, step_table  # Numba is slow to import.
+    # Imported here, since Numba is slow to import.
+    from course_lib.runoff._stores import loop_peaks, loop_step, peaks, step_table
 
     k1, k2, p1, p2 = map(float, store._equation())
     tabulating = threading.Lock()
@@ -42,10 +43,10 @@ def _store_peak_finder(store: Model, dt_h: float) -> Callable[[Array], Array]:
     def peaks_mm_h(storms_mm: Array) -> Array:
         if k2 == 0:  # Kimura's lag moves the peak, but does not change it.
             with tabulating:  # Otherwise each thread would make the first table for itself.
-                step_table.tabulate(k1, p1, dt_h, storms_mm.shape[1])
-            result = peaks.peaks_mm_h(storms_mm, dt_h, k1, p1, *store._loss_rule())
+                tabulated = step_table.tabulate(k1, p1, dt_h, storms_mm.shape[1])
+            result = peaks.peaks_mm_h(storms_mm, tabulated, k1, p1, *store._loss_rule())
         else:
-            result = loop_peaks.peaks_mm_h(storms_mm, dt_h, loop_peaks.tabulate(k1, k2, p1, p2))
+            result = loop_peaks.peaks_mm_h(storms_mm, dt_h, loop_step.tabulate(k1, k2, p1, p2))
         for number in np.flatnonzero(np.isnan(result)):  # Beyond the quick path.
             result[number] = _peak_in_full(store, storms_mm[number], dt_h)
         return result

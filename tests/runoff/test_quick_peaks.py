@@ -76,8 +76,45 @@ def test_hard_stores_and_storms_beyond_the_tables(store, dt_h):
 
 
 @pytest.mark.parametrize(
+    ("store", "dt_h", "storm_mm"),
+    [
+        # After a drizzle, y must not stick at 0 while the store fills.
+        (Hoshi(0.255335, 308.101, 0.233947, 1.13095), 14.5585, [0.00116032, *[0] * 7, 6.14005]),
+        # Errors pile up: in swings to empty, and where q is a high power of y.
+        (Hoshi(0.294788, 40.8922, 0.532661, 0.135904), 3.90418, [335.538, 159.769, 0, 758.615]),
+        (Hoshi(0.340848, 0.038547, 0.151358, 0.207017), 0.0649493, [455.399, 545.86]),
+        (Hoshi(18.8363, 0.0342196, 2.9147, 0.124372), 11.4073, [0.0361777, 0.14805]),
+    ],
+    ids=str,
+)
+def test_storms_that_fool_an_estimate_of_the_error(store, dt_h, storm_mm):
+    np.testing.assert_allclose(
+        route_peaks([storm_mm], dt_h, store, 3.6),
+        true_peaks_mm_h(store, [np.array(storm_mm)], dt_h),
+        rtol=1e-3,
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_no_peak_is_made_up_in_the_dry_tail_of_a_stiff_store(seed):
+    """There y jitters in the table's first cell, where its slopes mean nothing."""
+    random = np.random.default_rng(seed)
+    k1, k2, dt_h = 10 ** random.uniform([0, -3, 0], [3.5, -1, 1.3])
+    store = Hoshi(k1, k2, random.uniform(0.4, 0.9), random.uniform(2.6, 3))
+    storms_mm = Cascade(0.1, 2, 4).disaggregate(np.geomspace(0.1, 100, 500), seed)
+    # With so little k2, the store is all but single-valued, and cannot give more than it gets.
+    assert (route_peaks(storms_mm, dt_h, store, 3.6) < 1.5 * storms_mm.max(axis=1) / dt_h).all()
+
+
+@pytest.mark.parametrize(
     "store",
-    [DOKI.model, Kimura(8.85, 0.944, 3.5), Hoshi(17.2, 103, 0.71, 0.46), Prasad(20, 1, 0.6)],
+    [
+        DOKI.model,
+        Kimura(8.85, 0.944, 3.5),
+        Hoshi(17.2, 103, 0.71, 0.46),
+        Hoshi(10, 10, 0.6, 0.4648),  # It swings to empty.
+        Prasad(20, 1, 0.6),
+    ],
     ids=str,
 )
 def test_real_models_and_violent_storms_never_need_the_full_solver(store, monkeypatch):

@@ -12,7 +12,7 @@ from numba import uint64
 from course_lib._checks import Array
 from course_lib._compiled import compiled
 from course_lib.runoff._stores.octaves import cell_of, on_parabola
-from course_lib.runoff._stores.step_table import REACH_MM, StepTable, tabulate
+from course_lib.runoff._stores.step_table import REACH_MM, StepTable
 
 LANES = 16
 QUICK = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
@@ -77,10 +77,16 @@ def saturated_peaks_mm_h(
 
 
 def peaks_mm_h(
-    storms_mm: Array, dt_h: float, k: float, p: float, f1: float, rsa_mm: float, two_stores: bool
+    storms_mm: Array,
+    tabulated: tuple[StepTable, float, float],
+    k: float,
+    p: float,
+    f1: float,
+    rsa_mm: float,
+    two_stores: bool,
 ) -> Array:
     """One peak a row. It is NaN where the storm is too large or too small for the table."""
-    table, lowest_mm_h, lowest_read_mm_h = tabulate(k, p, dt_h, storms_mm.shape[1])
+    table, lowest_mm_h, lowest_read_mm_h = tabulated
     totals_mm, result = np.einsum("ij->i", storms_mm), np.full(len(storms_mm), np.nan)
     # With two stores, the second stays empty in a storm that does not reach R_sa.
     one_store = (f1 == 1) | (two_stores & (totals_mm <= rsa_mm))
