@@ -24,13 +24,17 @@ def progress_bar(label: str, wanted: bool | None, total: int | None = None) -> A
     return tqdm(desc=label, total=total, bar_format=layout, delay=delay_s, disable=is_hidden)
 
 
+def running_shell() -> Any:
+    """IPython's shell, or None in a plain script, which is spared the import."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
 def is_unattended() -> bool:
     """Whether a program runs this notebook. Its outputs must not depend on the machine's speed.
 
     JupyterLab tells the kernel that somebody could answer `input()`. nbval and nbclient do not.
     """
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    kernel = getattr(shell, "kernel", None)
+    kernel = getattr(running_shell(), "kernel", None)
     return kernel is not None and not kernel.get_parent().get("content", {}).get("allow_stdin")
 
 

@@ -1,11 +1,10 @@
 """A line under any cell that keeps the reader waiting. It goes away when the cell ends."""
 
-import sys
 from contextlib import ExitStack
 from typing import Any
 
 from course_lib._compiling import compiling_note, watchers
-from course_lib._progress import is_bar_open, is_unattended, ticking
+from course_lib._progress import is_bar_open, is_unattended, running_shell, ticking
 from course_lib.language import translate
 
 _this_cell = ExitStack()
@@ -13,7 +12,7 @@ _this_cell = ExitStack()
 
 def show_long_waits() -> None:
     """In a notebook, from the next cell on. Elsewhere, do nothing."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = running_shell()
     if shell and hasattr(shell, "kernel") and _start not in shell.events.callbacks["pre_run_cell"]:
         shell.events.register("pre_run_cell", _start)
         shell.events.register("post_run_cell", _stop)

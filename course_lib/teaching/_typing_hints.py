@@ -5,6 +5,7 @@ import sys
 import unicodedata
 from typing import Any
 
+from course_lib._progress import running_shell
 from course_lib.language import translate
 from course_lib.teaching.exercises import Verdict
 
@@ -17,7 +18,7 @@ _KEPT_OR_WIDE = re.compile(rf"""(".*?"|'.*?'|#.*|[{_KANA}]ー+)|[^\x00-\x7f]""")
 
 def watch_for_slips() -> None:
     """In a notebook, follow each cell that fails with its hint. Elsewhere, do nothing."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = running_shell()
     if shell and _show_hint not in shell.events.callbacks["post_run_cell"]:
         shell.events.register("post_run_cell", _show_hint)
 

@@ -60,18 +60,23 @@ def runoff_of_many(
     dt_s = check_rain(storms_mm.max(axis=1) * patterns.max(axis=1), dt_h)[1]
     area_m2 = np.sum(network.length * network.width, where=network.is_slope)
 
-    def run_group(group: np.ndarray) -> Array:
+    def shares_of(storms: np.ndarray) -> np.ndarray:
+        shares = np.zeros((len(network.length), len(storms)), np.float32)
+        shares[network.is_slope] = patterns[storms].T
+        return shares
+
+    def one_by_one(group: np.ndarray) -> Array:
+        networks = (network._replace(rain_share=each.astype(float)) for each in shares_of(group).T)
+        runs = zip(networks, storms_mm[group], strict=True)
+        return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
+
+    def together(group: np.ndarray) -> Array:
         padded = np.resize(group, len(group) + -len(group) % _AT_ONCE)
-        shares = np.zeros((len(network.length), len(padded)), np.float32)
-        shares[network.is_slope] = patterns[padded].T
-        if np.any(network.cells[network.is_slope] != CELLS):
-            networks = (network._replace(rain_share=each.astype(float)) for each in shares.T)
-            runs = zip(networks, storms_mm[group], strict=False)
-            return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
         rains_m_s = np.ascontiguousarray(storms_mm[padded].T) / dt_h * M_S_PER_MM_H
-        flows_m3s = outflows(rains_m_s, shares, dt_s, LONGEST_EXCHANGE_S, network)
+        flows_m3s = outflows(rains_m_s, shares_of(padded), dt_s, LONGEST_EXCHANGE_S, network)
         return flows_m3s.T[: len(group)].astype(float) / area_m2 / M_S_PER_MM_H
 
+    run_group = together if np.all(network.cells[network.is_slope] == CELLS) else one_by_one
     # Like goes with like, since a group's heaviest rain sets its sub-steps.
     order = np.argsort(storms_mm.mean(axis=1) * patterns.mean(axis=1), kind="stable")
     groups = np.split(order, range(LANES, len(order), LANES))
