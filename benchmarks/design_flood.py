@@ -94,6 +94,8 @@ if __name__ == "__main__":
         },
         "Hoshi with k2 = 10": (*usual, Hoshi(20, 10, 0.6, 0.4648)),
         "Hoshi with k2 = 0.5": (*usual, Hoshi(20, 0.5, 0.6, 0.4648)),
+        "The same with k1 = 5": (*usual, Hoshi(5, 0.5, 0.6, 0.4648)),
+        "That with k2 = 10, which swings": (*usual, Hoshi(5, 10, 0.6, 0.4648)),
     }
     for name, (totals_mm, cascade, model) in cases.items():
         storms_mm = cascade.disaggregate(totals_mm, seed=0)
