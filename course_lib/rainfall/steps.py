@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from numpy.typing import ArrayLike
-from scipy.signal import welch
 
 from course_lib._checks import Array, check_positive, check_series
 from course_lib._errors import InputError, warn
@@ -108,6 +108,8 @@ def relative_spectrum(
                 "length."
             )
         )
-    frequency, power = welch(rain_mm - rain_mm.mean(), 1 / dt_h, nperseg=window, detrend=False)
+    frequency, power = scipy.signal.welch(
+        rain_mm - rain_mm.mean(), 1 / dt_h, nperseg=window, detrend=False
+    )
     amplitude = np.sqrt(power[1:-1])  # The two ends are scaled differently.
     return pd.Series(amplitude / amplitude.max(), pd.Index(frequency[1:-1], name="cycles_per_h"))

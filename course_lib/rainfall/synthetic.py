@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.optimize import brentq
-from scipy.signal import lfilter
 
 from course_lib._checks import Array, check_count, check_number, check_positive, check_series
 from course_lib._errors import InputError
@@ -169,7 +169,7 @@ def coloured_noise_rain(
         check_count("steps", steps, 1, 1e8)
     )
     shocks[1:] *= np.sqrt(1 - memory**2)  # The first has the full variance, so there is no warm-up.
-    noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * lfilter(
+    noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * scipy.signal.lfilter(
         [1], [1, -memory], shocks
     )
     return np.maximum(check_number("mean_mm_h", mean_mm_h, 0) + noise_mm_h, 0) * dt_h

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from scipy.ndimage import maximum_filter1d
-from scipy.signal import find_peaks
 
 from course_lib._checks import runs_of
 from course_lib._display import show_time
@@ -77,7 +77,7 @@ class Search:
         flow_m3s = without_spikes(measured_m3s)
         # The padding lets a peak that is cut off by the end of the rows be found and reported.
         padded_m3s = np.pad(flow_m3s, 1)
-        peaks = find_peaks(padded_m3s, prominence=LEAST_PROMINENCE * padded_m3s)[0] - 1
+        peaks = scipy.signal.find_peaks(padded_m3s, prominence=LEAST_PROMINENCE * padded_m3s)[0] - 1
         # The median shaves a sharp peak, so the measured value counts too, unless it is a spike.
         heights_m3s = np.minimum(maximum_filter1d(measured_m3s, 3), 2 * flow_m3s)
         peaks = peaks[heights_m3s[peaks] >= self.min_peak_m3s]

@@ -5,10 +5,10 @@ each would swallow its river as the sea does.
 """
 
 import numpy as np
+import scipy  # It loads `stats`, which takes half a second, only when that is used.
 from scipy import ndimage
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.stats import spearmanr
 
 from course_lib._checks import Array
 from course_lib._dem import Dem
@@ -125,7 +125,7 @@ class Holes:
             for hole in opens:
                 shore = (self._hole == hole) & np.isfinite(bank_m)
                 if np.ptp(away[shore]) and np.ptp(bank_m[shore]):
-                    rank = spearmanr(away[shore], bank_m[shore]).statistic
+                    rank = scipy.stats.spearmanr(away[shore], bank_m[shore]).statistic
                     ends[hole] = mouths[hole] if rank > _CLEAR_FALL else ends[hole]
         return ends
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
+import scipy  # It loads `signal`, which takes half a second, only when that is used.
 
 from course_lib._checks import Array, check_series
 from course_lib._display import show_time
@@ -86,7 +86,7 @@ def _propose_end(
 ) -> tuple[int, str]:
     """The end of direct runoff, as a row of `falling`, which runs from the peak to the trough."""
     height_m3s = flow_m3s[0] - datum_m3s
-    later_crests = find_peaks(flow_m3s, prominence=CREST_PROMINENCE * height_m3s)[0]
+    later_crests = scipy.signal.find_peaks(flow_m3s, prominence=CREST_PROMINENCE * height_m3s)[0]
     crest = later_crests[-1] if later_crests.size else 0
     measured_m3s = falling.discharge_m3s.to_numpy(dtype=float)
     above_m3s = measured_m3s[crest:] - datum_m3s

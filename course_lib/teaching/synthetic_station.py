@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+import scipy  # It loads `signal`, which takes half a second, only when that is used.
 
 from course_lib._checks import check_count
 
@@ -33,7 +33,9 @@ def ten_minute_record(years: int = 30, seed: int = 0) -> pd.DataFrame:
         steps = 3 + int(random.gamma(1.5, 60))
         mean_mm_h = (0.6 + 2.2 * summer) * random.gamma(1.5, 1 / 1.5)
         swell = 2 * np.sin(np.pi * (np.arange(steps) + 0.5) / steps) ** 2
-        noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.standard_normal(steps))
+        noise = scipy.signal.lfilter(
+            [np.sqrt(1 - memory**2)], [1, -memory], random.standard_normal(steps)
+        )
         storm_mm_h = mean_mm_h * swell * np.exp(1.05 * noise - 1.05**2 / 2)
         rain_mm_h[start : start + steps] += storm_mm_h[: len(times) - start]
     rain_mm_h /= 1 + rain_mm_h / 330  # The air holds only so much water.

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+import scipy  # It loads `stats`, which takes half a second, only when that is used.
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
-from scipy.stats import norm
 
 from course_lib._checks import Array
 from course_lib.language import translate
@@ -45,14 +45,16 @@ def parts_of_the_loss() -> Figure:
     for name, (mean_mm, deviation_mm) in parts.items():
         axes.plot(
             loss_mm,
-            norm.pdf(loss_mm, mean_mm, deviation_mm),
+            scipy.stats.norm.pdf(loss_mm, mean_mm, deviation_mm),
             "--",
             label=f"{name}: {mean_mm} ± {deviation_mm}",
         )
     means_mm, deviations_mm = np.transpose(list(parts.values()))
     mean, deviation = means_mm.sum(), np.linalg.norm(deviations_mm)
     label = translate("Their sum: {mean:g} ± {deviation:.1f}", mean=mean, deviation=deviation)
-    axes.plot(loss_mm, norm.pdf(loss_mm, mean, deviation), color=style.BLACK, label=label)
+    axes.plot(
+        loss_mm, scipy.stats.norm.pdf(loss_mm, mean, deviation), color=style.BLACK, label=label
+    )
     axes.set(
         xlabel=translate("Synthetic loss in one step (mm)"),
         ylabel=translate("Probability density (1/mm)"),
