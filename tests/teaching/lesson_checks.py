@@ -139,7 +139,8 @@ def solutions(path, watcher):
             exec(re.search(r"```python\n(.*?)```", solution.source, re.S)[1], scope)
             verdict = check(number, scope[name])
             assert verdict.status == "right", f"the solution in {solution.id} gets: {verdict}"
-            for slip, cause in known[number].slips.items():
+            # The slips are the library's, so the other edition would only repeat them.
+            for slip, cause in known[number].slips.items() if lesson.edition == "en" else ():
                 verdict = check(number, slip)
                 assert verdict.status == "slip" and cause in verdict.message, (cause, verdict)
             if number in functions:
