@@ -35,21 +35,24 @@ def power(x: float, n: float) -> float:
 
 
 @compiled(inline="always")
-def single_power(x: float, n: float) -> float:
-    """The same to five digits in single precision, of which the processor takes twice as many.
+def single_log2(x: float) -> float:
+    """log₂ x to five decimals, and −127 for 0. Of single floats, the processor takes twice as many.
 
-    No result is below 10⁻³⁰, unless it is 0.
+    Here and below, the polynomial is the one with the smallest worst error over its range.
     """
     bits = single(x).view(np.int32)
     e = np.int32(np.int32(bits - SINGLE_ROOT_HALF_BITS) >> 23)
-    m = np.int32(bits - (e << 23)).view(np.float32)
-    t = (m - single(1)) / (m + single(1))
-    u = t * t
-    log2_m = t * (single(2 / LN_2) + u * (single(2 / 3 / LN_2) + u * single(2 / 5 / LN_2)))
-    twos = max(n * (single(e) + log2_m), single(-100))
-    whole = np.floor(twos + single(0.5))
-    r = (twos - whole) * single(LN_2)
-    tail = single(1 / 6) + r * (single(1 / 24) + r * single(1 / 120))
-    exp_r = single(1) + r * (single(1) + r * (single(1 / 2) + r * tail))
-    two_to_whole = np.int32((np.int32(whole) + 127) << 23).view(np.float32)
-    return exp_r * two_to_whole if x > single(0) else single(0)
+    t = np.int32(bits - (e << 23)).view(np.float32) - single(1)  # m − 1
+    tail = single(0.479348) + t * (single(-0.36749) + t * (single(0.322155) - t * single(0.206592)))
+    return single(e) + t * (single(1.4427135) + t * (single(-0.7211319) + t * tail))
+
+
+@compiled(inline="always")
+def single_exp2(twos: float) -> float:
+    """2^twos to five digits, for `twos` up to 127. No result is below 2⁻¹⁰⁰."""
+    twos = max(twos, single(-100))
+    whole = np.rint(twos)
+    r = twos - whole
+    tail = single(0.240241) + r * (single(0.0559064) + r * single(0.0095829))
+    two_to_r = single(1) + r * (single(0.6931242) + r * tail)
+    return np.int32(single(two_to_r).view(np.int32) + (np.int32(whole) << 23)).view(np.float32)

@@ -15,7 +15,7 @@ from course_lib import (
     PowerLaw,
     RunoffModel,
 )
-from course_lib._power import power, single_power
+from course_lib._power import power, single_exp2, single_log2
 from course_lib.channel import _many_storms
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import (
@@ -108,8 +108,9 @@ def test_the_power_holds_for_any_size(n):
     assert power(0.0, n) == power(-1.0, n) == 0
     singles = np.geomspace(1e-9, 1e3, 200) ** min(3 / n, 1)
     singles = np.array(singles, dtype=np.float32)
-    found = [single_power(x, np.float32(n)) for x in [*singles, np.float32(0)]]
-    assert found == pytest.approx([*singles.astype(float) ** n, 0], rel=3e-5, abs=0)
+    found = [single_exp2(np.float32(n * single_log2(x))) for x in singles]
+    assert found == pytest.approx(singles.astype(float) ** n, rel=3e-5, abs=0)
+    assert single_log2(np.float32(0)) == -127 and single_exp2(np.float32(-1270)) == 2.0**-100
 
 
 def test_a_storm_does_not_depend_on_those_beside_it():

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import depth_first_order, shortest_path
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
-from course_lib._power import single, single_power
+from course_lib._power import single, single_exp2, single_log2
 from course_lib.runoff._waves.solver import (
     COURANT,
     EXCHANGE_SHARE,
@@ -34,15 +34,16 @@ from course_lib.runoff._waves.solver import (
 LANES = 112  # The most rains at a time.
 STRETCH = 16  # The exchanges for which a unit keeps the same sub-step.
 CELLS = 3  # Of a slope, while a reach has 2. Known beforehand, they go in one loop over the rains.
-# The unit in hand, and its flows in each exchange. Fixed sizes show the compiler that the rows do
-# not overlap. A flow is a mean and a rise: first of what arrives, and then of what leaves.
+# The unit in hand. Fixed sizes show the compiler that the rows do not overlap.
 UNIT = np.dtype(
-    [(name, single, (CELLS, LANES)) for name in ("depth", "flow", "speed")]
-    + [(name, single, (LANES,)) for name in ("share", "most", "passed")]
+    [(name, single, (CELLS, LANES)) for name in ("depth", "log2", "flow", "speed")]
+    + [(name, single, (LANES,)) for name in ("share", "heaviest", "most", "passed", "foot")]
 )
-FLOWS = np.dtype(
-    [(name, single, (STRETCH + 1, LANES)) for name in ("rain", "mean", "rise", "foot")]
-)
+# In each exchange, the rain and the flow at that unit's foot. Inside UNIT, these would keep the
+# compiler to one run at a time.
+HISTORY = np.dtype([(name, single, (STRETCH, LANES)) for name in ("rain", "foot")])
+# What is on its way to a unit in each exchange: the mean flow, and its rise from start to end.
+FLOWS = np.dtype([(name, single, (STRETCH, LANES)) for name in ("mean", "rise")])
 # Without Numba's counting of references, which would cost more than these short loops.
 ON_MANY_AT_ONCE = {"_nrt": False, "error_model": "numpy", "fastmath": True}
 Law = tuple[float, float, float, float]  # a, d, α and m
@@ -69,16 +70,15 @@ def outflows(
 
     runs, result = rains.shape[1], np.zeros(rains.shape, single)
     depth = np.zeros((units, CELLS, runs), single)
-    waiting = np.zeros((rung.max() + 1, 2, STRETCH, runs), single)
-    water = _aligned(UNIT), _aligned(FLOWS), depth, waiting, result
+    water = _aligned(UNIT, 1), _aligned(HISTORY, 1), _aligned(FLOWS, rung.max() + 1), depth, result
     time_loop((rains, shares, dt, exchanges), network, (order, rung), water)
     return result
 
 
-def _aligned(layout: np.dtype) -> np.ndarray:
-    """One empty record that starts at a multiple of 64 bytes, as the processor reads them."""
-    space = np.zeros(layout.itemsize + 64, np.uint8)
-    return space[-space.ctypes.data % 64 :][: layout.itemsize].view(layout)
+def _aligned(layout: np.dtype, count: int) -> np.ndarray:
+    """Empty records that start at a multiple of 64 bytes, as the processor reads them."""
+    space = np.zeros(count * layout.itemsize + 64, np.uint8)
+    return space[-space.ctypes.data % 64 :][: count * layout.itemsize].view(layout)
 
 
 @compiled(nogil=True, **ON_MANY_AT_ONCE)
@@ -86,74 +86,53 @@ def time_loop(rain: tuple, network: Network, places: tuple, water: tuple) -> Non
     rains, shares, dt, per_step = rain
     length, width, a, d, alpha, m, _, _, _, downstream, cells = network
     # `waiting` has a place for each rung: the flows that are on their way to its next unit.
-    (order, rung), (unit_space, flows_space, depth, waiting, result) = places, water
-    unit, flows, runs = unit_space[0], flows_space[0], rains.shape[1]
+    (order, rung), (unit_space, history_space, waiting, depth, result) = places, water
+    unit, history, runs = unit_space[0], history_space[0], rains.shape[1]
     for first in range(0, len(rains) * per_step, STRETCH):
         exchanges = min(STRETCH, len(rains) * per_step - first)
-        for exchange in range(exchanges):
-            for run in range(runs):
-                flows.rain[exchange, run] = rains[(first + exchange) // per_step, run]
+        for run in range(runs):
+            unit.heaviest[run] = 0.0
+            for exchange in range(exchanges):
+                history.rain[exchange, run] = rains[(first + exchange) // per_step, run]
+                unit.heaviest[run] = max(unit.heaviest[run], history.rain[exchange, run])
         for number in order:
-            arriving, passed_on = waiting[rung[number]], waiting[rung[number] - 1]
             for run in range(runs):
                 unit.share[run] = shares[number, run]
-            take(arriving[0], flows.mean, 1 / width[number], runs)
-            take(arriving[1], flows.rise, 1 / width[number], runs)
             law = single(a[number]), single(d[number]), single(alpha[number]), single(m[number])
-            shape = length[number], cells[number], law
+            shape = length[number], single(width[number]), cells[number], law
+            flows = waiting[rung[number]], waiting[rung[number] - 1], history
             run_unit(unit, flows, depth[number], shape, exchanges, dt / per_step)
-            add(flows.mean, passed_on[0], width[number], runs)
-            add(flows.rise, passed_on[1], width[number], runs)
             if downstream[number] < 0:
                 for done in range(per_step - first % per_step, exchanges + 1, per_step):
                     step = (first + done) // per_step - 1
-                    add(flows.foot[done:], result[step : step + 1], width[number], runs)
-
-
-@compiled(inline="always")
-def take(source: Array, target: Array, factor: float, runs: int) -> None:
-    """The source is left empty, for the next unit on its rung."""
-    for exchange in range(STRETCH):
-        for run in range(runs):
-            target[exchange, run] = single(factor) * source[exchange, run]
-            source[exchange, run] = 0.0
-
-
-@compiled(inline="always")
-def add(source: Array, target: Array, factor: float, runs: int) -> None:
-    for exchange in range(len(target)):
-        for run in range(runs):
-            target[exchange, run] += single(factor) * source[exchange, run]
+                    for run in range(runs):
+                        result[step, run] += single(width[number]) * history.foot[done - 1, run]
 
 
 @compiled(**ON_MANY_AT_ONCE)
 def run_unit(
-    unit: Any, flows: Any, depth: Array, shape: tuple, exchanges: int, interval: float
+    unit: Any, flows: tuple, depth: Array, shape: tuple, exchanges: int, interval: float
 ) -> None:
-    """Take the unit in hand through a stretch. Its flows are per metre of width."""
-    (length, cells, law), runs = shape, depth.shape[1]
-    for run in range(runs):
-        unit.most[run] = 0.0
+    """Take the unit in hand through a stretch. Its own flows are per metre of width."""
+    (length, width, cells, law), runs, arriving = shape, depth.shape[1], flows[0]
     for cell in range(CELLS):
         for run in range(runs):
             unit.depth[cell, run] = depth[cell, run]
-        for run in range(runs):
-            flow, speed = flow_and_speed(unit.depth[cell, run], law, True)
-            unit.flow[cell, run], unit.speed[cell, run] = flow, speed
+    find_flows(unit, CELLS, runs, law)
 
     # A wave gains r for each metre it travels, which bounds the flow and its speed.
-    for exchange in range(exchanges):
-        for run in range(runs):
-            arriving = flows.mean[exchange, run] + HALF * abs(flows.rise[exchange, run])
-            inside = max(unit.flow[0, run], unit.flow[1, run], unit.flow[2, run])
-            gained = flows.rain[exchange, run] * unit.share[run] * single(length)
-            unit.most[run] = max(unit.most[run], max(arriving, inside) + gained)
-    most = 0.0
+    most = ZERO
+    for run in range(runs):
+        inside = max(unit.flow[0, run], unit.flow[1, run], unit.flow[2, run])
+        for exchange in range(STRETCH):
+            top = arriving.mean[exchange, run] + HALF * abs(arriving.rise[exchange, run])
+            inside = max(inside, top / width)
+        unit.most[run] = inside + unit.heaviest[run] * unit.share[run] * single(length)
     for run in range(runs):
         most = max(most, unit.most[run])
-    fastest = speed_limit(most, law[0], law[1], law[2], law[3])
+    fastest = speed_limit(float(most), law[0], law[1], law[2], law[3])
     sub_steps = int(interval * fastest * cells / (COURANT * length)) + 1
-    ticks = exchanges, sub_steps, single(interval / sub_steps), single(length / cells)
+    ticks = exchanges, sub_steps, single(interval / sub_steps), single(length / cells), width
 
     if cells == 2:
         advance(unit, flows, runs, ticks, law, 2, True)
@@ -168,33 +147,38 @@ def run_unit(
 
 @compiled(inline="always")
 def advance(
-    unit: Any, flows: Any, runs: int, ticks: tuple, law: Law, cells: int, is_wet: bool
+    unit: Any, flows: tuple, runs: int, ticks: tuple, law: Law, cells: int, is_wet: bool
 ) -> None:
-    exchanges, sub_steps, tick, dx = ticks
-    share, tick_per_dx = single(1 / sub_steps), tick / dx
+    (exchanges, sub_steps, tick, dx, width), (arriving, passed_on, history) = ticks, flows
+    share, tick_per_dx, per_width = single(1 / sub_steps), tick / dx, single(1) / width
     last, before = cells - 1, cells - 2
     for run in range(runs):
-        flows.foot[0, run] = foot_flow(unit.flow[last, run], unit.flow[before, run])
+        unit.foot[run] = foot_flow(unit.flow[last, run], unit.flow[before, run])
     for exchange in range(exchanges):
         for sub_step in range(sub_steps):
             lateness = single((sub_step + 0.5) / sub_steps - 0.5)
             for run in range(runs):
-                rise = flows.rise[exchange, run]
-                entering = flows.mean[exchange, run] + rise * lateness
+                rise = arriving.rise[exchange, run] * per_width
+                entering = arriving.mean[exchange, run] * per_width + rise * lateness
                 behind = (unit.flow[0, run] - entering) / HALF + rise * share
-                gain = flows.rain[exchange, run] * unit.share[run] * tick
+                gain = history.rain[exchange, run] * unit.share[run] * tick
                 # Written out, since a loop in here would keep the compiler to one run at a time.
                 now = run, gain, tick_per_dx, law, is_wet
                 entering, behind = step_cell(unit, 0, False, entering, behind, now)
                 entering, behind = step_cell(unit, 1, cells == 2, entering, behind, now)
                 if cells == 3:
                     entering, behind = step_cell(unit, 2, True, entering, behind, now)
-                unit.passed[run] += entering * share
+                unit.passed[run] += entering
+            if is_wet:
+                find_flows(unit, cells, runs, law)
         for run in range(runs):
             foot = foot_flow(unit.flow[last, run], unit.flow[before, run])
-            flows.rise[exchange, run] = rise_of(flows.foot[exchange, run], unit.passed[run], foot)
-            flows.mean[exchange, run], unit.passed[run] = unit.passed[run], 0.0
-            flows.foot[exchange + 1, run] = foot
+            mean = unit.passed[run] * share
+            passed_on.mean[exchange, run] += width * mean
+            passed_on.rise[exchange, run] += width * rise_of(unit.foot[run], mean, foot)
+            # Left empty, for the next unit on this rung.
+            arriving.mean[exchange, run] = arriving.rise[exchange, run] = unit.passed[run] = 0.0
+            unit.foot[run] = history.foot[exchange, run] = foot
 
 
 @compiled(**ON_MANY_AT_ONCE, forceinline=True)
@@ -203,18 +187,31 @@ def step_cell(
 ) -> tuple[float, float]:
     """One cell's sub-step. Returns the flow that leaves it, and the change of flow ahead of it."""
     run, gain, tick_per_dx, law, is_wet = now
-    flow, speed = unit.flow[cell, run], unit.speed[cell, run]
+    flow, speed = unit.flow[cell, run], unit.speed[cell, run] if is_wet else law[0]
     ahead = behind if is_foot else unit.flow[cell + 1, run] - flow
+    change = behind if is_foot else limited(behind, ahead)
     held = unit.depth[cell, run] + gain + tick_per_dx * entering
-    depth, leaving = cell_step(held, flow, speed, limited(behind, ahead), gain, tick_per_dx)
-    unit.depth[cell, run] = depth
-    unit.flow[cell, run], unit.speed[cell, run] = flow_and_speed(depth, law, is_wet)
+    unit.depth[cell, run], leaving = cell_step(held, flow, speed, change, gain, tick_per_dx)
+    if not is_wet:  # Otherwise `find_flows` follows.
+        unit.flow[cell, run] = law[0] * unit.depth[cell, run]
     return leaving, ahead
 
 
 @compiled(**ON_MANY_AT_ONCE, forceinline=True)
-def flow_and_speed(depth: float, law: Law, is_wet: bool) -> tuple[float, float]:
-    """As in `solver.py`, but with a power that can be taken of many numbers at once."""
+def find_flows(unit: Any, cells: int, runs: int, law: Law) -> None:
+    """`flow_and_speed` of `solver.py`, for every run: q = a h + α max(h − d, 0)^m, and dq/dh.
+
+    A power is a long chain of sums that wait for one another. In two short loops, the processor
+    can begin the next runs meanwhile.
+    """
     a, d, alpha, m = law
-    surface_velocity = alpha * single_power(depth - d, single(m - 1)) if is_wet else ZERO
-    return a * depth + surface_velocity * max(depth - d, ZERO), a + m * surface_velocity
+    for cell in range(cells):
+        for run in range(runs):
+            unit.log2[cell, run] = single_log2(max(unit.depth[cell, run] - d, ZERO))
+    for cell in range(cells):
+        for run in range(runs):
+            depth = unit.depth[cell, run]
+            velocity = alpha * single_exp2(single(m - 1) * unit.log2[cell, run])
+            velocity = velocity if depth > d else ZERO
+            unit.flow[cell, run] = a * depth + velocity * (depth - d)
+            unit.speed[cell, run] = a + m * velocity

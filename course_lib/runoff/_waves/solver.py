@@ -51,20 +51,17 @@ def flow_and_speed(depth: float, a: float, d: float, alpha: float, m: float) -> 
 @compiled()
 def limited(behind: float, ahead: float) -> float:
     """The change of q across a cell. It is 0 at a peak or a trough, so no ripples arise."""
-    if behind * ahead <= ZERO:
-        return ZERO
-    smaller = min(abs(behind), abs(ahead))
-    return math.copysign(min(smaller + smaller, HALF * abs(behind + ahead)), ahead)
+    # The mean of the two changes, but at most twice the smaller, and 0 if their signs differ.
+    least, most = min(max(behind, ahead), ZERO), max(min(behind, ahead), ZERO)
+    return min(max(HALF * (behind + ahead), least + least), most + most)
 
 
 @compiled()
 def rise_of(first: float, mean: float, last: float) -> float:
     """The rise of a straight line with this mean, which stays between the first and last flow."""
     early, late = mean - first, last - mean
-    if early * late <= ZERO:
-        return ZERO
-    smaller = min(abs(early), abs(late))
-    return math.copysign(smaller + smaller, late)
+    smaller = max(min(early, late), min(max(early, late), ZERO))  # 0 if their signs differ.
+    return smaller + smaller
 
 
 @compiled(error_model="numpy")

@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import partial
 from types import FunctionType
 from typing import Any
 
@@ -74,17 +75,18 @@ class FunctionExercise:
                 return Verdict("waiting", translate("Your function is not finished yet."))
             except Exception as error:  # Whatever the reader's code raises is theirs to see.
                 # A wrong result on a smaller input says more than a crash on this one.
-                return failure or _stopped(function, case, error)
+                return failure() if failure else _stopped(function, case, error)
             right = _call(self.reference, case)
             if failure is None and not self._agree(given[-1], right):
-                failure = self._failure(function, case, given[-1], right)
+                # It draws a figure, which a known slip does not need.
+                failure = partial(self._failure, function, case, given[-1], right)
         if failure is None:
             return Verdict("right", translate("Right. {comment}", comment=self.comment))
         for slip, cause in self.slips.items():
             pairs = zip(given, cases, strict=True)
             if all(self._agree(result, _call(slip, case)) for result, case in pairs):
                 return Verdict("slip", translate("Not yet. {cause}", cause=cause))
-        return failure
+        return failure()
 
     def _parts(self, result: Any) -> list[Array] | None:
         """One array for each of `results`, or None if it is not made of those."""
