@@ -12,6 +12,9 @@ LN_2 = math.log(2)
 ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 SINGLE_ROOT_HALF_BITS = int(single(math.sqrt(0.5)).view(np.int32))
 
+# Less 0.065, which centres the errors of the guess below.
+SINGLE_CUBE_ROOT_BITS = (4 / 3 * 127 - 0.065) * 2**23
+
 
 @compiled(inline="always")
 def power(x: float, n: float) -> float:
@@ -56,3 +59,17 @@ def single_exp2(twos: float) -> float:
     tail = single(0.240241) + r * (single(0.0559064) + r * single(0.0095829))
     two_to_r = single(1) + r * (single(0.6931242) + r * tail)
     return np.int32(single(two_to_r).view(np.int32) + (np.int32(whole) << 23)).view(np.float32)
+
+
+@compiled(inline="always")
+def single_two_thirds(x: float) -> float:
+    """x^(2/3) to five digits, for Manning's law. It takes a quarter of the sums of another power.
+
+    A float's bits, read as a whole number, rise nearly as its logarithm does. So a third of them
+    gives a guess at x^(−1/3), and the series of (1 − miss)^(−1/3) corrects it.
+    """
+    bits = single(SINGLE_CUBE_ROOT_BITS) - single(single(x).view(np.int32)) * single(1 / 3)
+    guess = np.int32(bits).view(np.float32)
+    miss = single(1) - x * guess * (guess * guess)
+    tail = single(2 / 9) + miss * single(14 / 81)
+    return x * guess * (single(1) + miss * (single(1 / 3) + miss * tail))

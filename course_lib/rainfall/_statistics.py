@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from course_lib._checks import Array, check_positive, check_shaped
 from course_lib._errors import InputError, warn
@@ -111,7 +111,8 @@ def _swings(rain_mm_h: Array) -> Array:
 
 def _lagged_products(swings: Array) -> Array:
     """Σ xᵢ xᵢ₊ₖ for k = 0, 1, 2, …"""
-    return scipy.signal.correlate(swings, swings)[len(swings) - 1 :]
+    size = fft.next_fast_len(2 * len(swings))  # The zeros keep the end from meeting the start.
+    return fft.irfft(np.abs(fft.rfft(swings, size)) ** 2, size)[: len(swings)]
 
 
 def _lag_at_one_over_e(correlation: Array) -> float:

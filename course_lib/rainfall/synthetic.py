@@ -1,9 +1,9 @@
 """Synthetic rain that varies in space or in time, and its statistics (Ichikawa §5 and §6)."""
 
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
-import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.optimize import brentq
@@ -169,7 +169,6 @@ def coloured_noise_rain(
         check_count("steps", steps, 1, 1e8)
     )
     shocks[1:] *= np.sqrt(1 - memory**2)  # The first has the full variance, so there is no warm-up.
-    noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * scipy.signal.lfilter(
-        [1], [1, -memory], shocks
-    )
+    noise = np.fromiter(accumulate(shocks, lambda last, shock: memory * last + shock), float)
+    noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * noise
     return np.maximum(check_number("mean_mm_h", mean_mm_h, 0) + noise_mm_h, 0) * dt_h

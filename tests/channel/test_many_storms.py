@@ -15,7 +15,7 @@ from course_lib import (
     PowerLaw,
     RunoffModel,
 )
-from course_lib._power import power, single_exp2, single_log2
+from course_lib._power import power, single_exp2, single_log2, single_two_thirds
 from course_lib.channel import _many_storms
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import (
@@ -111,6 +111,12 @@ def test_the_power_holds_for_any_size(n):
     found = [single_exp2(np.float32(n * single_log2(x))) for x in singles]
     assert found == pytest.approx(singles.astype(float) ** n, rel=3e-5, abs=0)
     assert single_log2(np.float32(0)) == -127 and single_exp2(np.float32(-1270)) == 2.0**-100
+
+
+def test_mannings_power_holds_for_any_depth():
+    depths_m = np.append(0, np.geomspace(1e-30, 1e4, 2000)).astype(np.float32)
+    found = [single_two_thirds(each) for each in depths_m]
+    np.testing.assert_allclose(found, depths_m.astype(float) ** (2 / 3), rtol=3e-5)
 
 
 def test_a_storm_does_not_depend_on_those_beside_it():

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import depth_first_order, shortest_path
 
 from course_lib._checks import Array
 from course_lib._compiled import compiled
-from course_lib._power import single, single_exp2, single_log2
+from course_lib._power import single, single_exp2, single_log2, single_two_thirds
 from course_lib.runoff._waves.solver import (
     COURANT,
     EXCHANGE_SHARE,
@@ -205,6 +205,13 @@ def find_flows(unit: Any, cells: int, runs: int, law: Law) -> None:
     can begin the next runs meanwhile.
     """
     a, d, alpha, m = law
+    if cells == 2:  # A reach, where a = d = 0 and m = 5/3.
+        for run in range(runs):
+            for cell in range(2):
+                velocity = alpha * single_two_thirds(unit.depth[cell, run])
+                unit.flow[cell, run] = velocity * unit.depth[cell, run]
+                unit.speed[cell, run] = m * velocity
+        return
     for cell in range(cells):
         for run in range(runs):
             unit.log2[cell, run] = single_log2(max(unit.depth[cell, run] - d, ZERO))
