@@ -95,6 +95,14 @@ def test_storms_that_fool_an_estimate_of_the_error(store, dt_h, storm_mm):
     )
 
 
+@pytest.mark.parametrize("store", [Hoshi(20, 0.5, 0.6, 0.4648), Prasad(20, 100, 0.6)], ids=str)
+def test_a_storm_is_not_left_while_its_last_rain_can_still_set_the_peak(store):
+    storms_mm = [np.array([30, *[0] * 150, last_mm]) for last_mm in (10, 29, 31)]
+    peaks_mm_h = route_peaks(storms_mm, 0.25, store, 3.6)
+    np.testing.assert_allclose(peaks_mm_h, true_peaks_mm_h(store, storms_mm, 0.25), rtol=1e-3)
+    assert peaks_mm_h[2] > 1.02 * peaks_mm_h[0]
+
+
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_no_peak_is_made_up_in_the_dry_tail_of_a_stiff_store(seed):
     """There y jitters in the table's first cell, where its slopes mean nothing."""

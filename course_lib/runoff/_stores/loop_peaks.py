@@ -32,6 +32,7 @@ RUN = np.dtype(
     [
         *[(name, np.int64) for name in ("storm", "step", "budget")],  # Row, column, sub-steps left.
         *[(name, float) for name in ("rain_mm_h", "left_h")],  # This step's rain, and its end.
+        ("to_come_mm", float),  # The rain of the later steps.
         *[(name, float) for name in ("storage_mm", "y", "rise", "top_y")],  # rise is dy/dt.
         *[(name, float) for name in ("storage_scale_mm", "y_scale")],  # Errors are shares of these.
         *[(name, float) for name in ("trial_h", "h")],  # The sub-step wished for, and that tried.
@@ -61,6 +62,7 @@ def least_top_y(storm_mm: Array, dt_h: float, loop: Loop) -> float:
 def begin(run: Any, storm: int, storm_mm: Array, dt_h: float, loop: Loop) -> None:
     run.storm, run.step, run.budget = storm, 0, MOST_SUB_STEPS * (len(storm_mm) + 20)
     run.rain_mm_h, run.left_h, run.trial_h, run.h = storm_mm[0] / dt_h, dt_h, dt_h, dt_h
+    run.to_come_mm = storm_mm[1:].sum()
     run.storage_mm = run.y = run.rise = run.top_y = 0.0
     # The first drops of a storm need not be followed as closely as its peak.
     run.storage_scale_mm, run.y_scale = storm_mm.max(), least_top_y(storm_mm, dt_h, loop)
@@ -112,7 +114,7 @@ def judge(run: Any, steps: int, dt_h: float, loop: Loop) -> None:
 
 
 @compiled(**IN_A_LANE)
-def goes_on(run: Any, storms_mm: Array, dt_h: float) -> bool:
+def goes_on(run: Any, storms_mm: Array, dt_h: float, loop: Loop) -> bool:
     """Set up the next sub-step, unless the peak is past or the budget is spent."""
     while True:
         if run.y == 0 and run.storage_mm < 0 and run.left_h > 0:  # Rain only repays the deficit.
@@ -121,7 +123,11 @@ def goes_on(run: Any, storms_mm: Array, dt_h: float) -> bool:
             run.left_h, run.rise = run.left_h - idle_h, 0.0
         if run.left_h > 0 or run.step >= storms_mm.shape[1] - 1:
             break
+        # y rises past its top only with more storage than that flow holds. Can the rain bring it?
+        if rates(run.storage_mm + run.to_come_mm, run.top_y, loop)[1] < 0:
+            return False
         run.step += 1
+        run.to_come_mm -= storms_mm[run.storm, run.step]
         run.rain_mm_h, run.left_h = storms_mm[run.storm, run.step] / dt_h, dt_h
     if run.left_h <= 0 and run.rise > 0:  # After the rain, go on until the flow has turned.
         run.step, run.rain_mm_h, run.left_h = run.step + 1, 0.0, run.trial_h
@@ -146,7 +152,7 @@ def peaks_mm_h(storms_mm: Array, dt_h: float, loop: Loop) -> Array:
             judge(runs[lane], storms_mm.shape[1], dt_h, loop)
         for lane in range(busy - 1, -1, -1):
             run = runs[lane]
-            if not goes_on(run, storms_mm, dt_h):
+            if not goes_on(run, storms_mm, dt_h, loop):
                 peak_mm_h = run.top_y ** (1 / loop.p2)
                 is_sure = run.budget >= 0 and LOWEST_MM_H < peak_mm_h < HIGHEST_MM_H
                 result[run.storm] = peak_mm_h if is_sure else np.nan
