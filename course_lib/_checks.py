@@ -149,8 +149,8 @@ def check_record(record: pd.DataFrame, columns: Sequence[str] = ()) -> float:
     times = record.index
     if len(times) < 2 or times.hasnans:
         raise InputError(translate("The record needs two rows or more, and a time on each row."))
-    steps = pd.Series(times[1:] - times[:-1])
-    backward = np.flatnonzero(steps <= pd.Timedelta(0))
+    steps = np.diff(times.values)  # Plain arrays, since a slider calls this at every move.
+    backward = np.flatnonzero(steps <= np.timedelta64(0, "s"))
     if backward.size:
         raise InputError(
             translate(
@@ -160,8 +160,9 @@ def check_record(record: pd.DataFrame, columns: Sequence[str] = ()) -> float:
                 later=show_time(times[backward[0] + 1]),
             )
         )
-    step = steps.mode()[0]
-    uneven = np.flatnonzero(steps != step)
+    lengths, counts = np.unique(steps, return_counts=True)
+    step = pd.Timedelta(lengths[counts.argmax()])
+    uneven = np.flatnonzero(steps != step.to_timedelta64())
     if uneven.size:
         raise InputError(
             translate(

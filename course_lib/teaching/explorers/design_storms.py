@@ -1,8 +1,11 @@
 """The explorers of lesson 18."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from course_lib.design_storms import Plan, basin_rain, stretch
 from course_lib.design_storms._routing import route, without_dams
@@ -91,6 +94,11 @@ def rejection(plan: Plan) -> Explorer:
     figure = style.new_figure(1.8 + 0.24 * max(len(table), 5))
     axes = figure.subplots()
     bars = _draw_peaks(axes, plan)
+    # Each shape draws its hatching anew, so the bars of one fate are joined into one shape.
+    outlines = [bar.get_patch_transform().transform_path(bar.get_path()) for bar in bars]
+    shapes = [axes.add_artist(PathPatch(outlines[0], **look)) for look in (_KEPT, _REJECTED)]
+    for bar in bars:
+        bar.set_visible(False)
     line = axes.axvline(0, color=style.RED, label=translate("Basic design flood"))
     figure.legend(handles=[*_fates(), line], loc="outside lower center", ncols=3)
     # Screening is slow beside drawing, so find once how far each storm passes the limits.
@@ -104,8 +112,8 @@ def rejection(plan: Plan) -> Explorer:
 
     def update(most_ratio: float, multiple: float = 1) -> str:
         kept = (table.ratio <= most_ratio + 1e-9) & (shares <= multiple + 1e-9)
-        for bar, is_kept in zip(bars, kept, strict=True):
-            bar.set(**(_KEPT if is_kept else _REJECTED))
+        for shape, chosen in zip(shapes, (kept, ~kept), strict=True):
+            shape.set_path(Path.make_compound_path(*compress(outlines, chosen)))
         line.set_visible(kept.any())
         if not kept.any():
             return translate("all rejected")
@@ -123,4 +131,4 @@ def rejection(plan: Plan) -> Explorer:
     controls = {"most_ratio": slider(translate("Largest ratio"), most_ratio, 1, 3, 0.05)}
     if plan.limits:
         controls["multiple"] = slider(translate("Limits, as a multiple"), 1, 0.7, 1.4, 0.01)
-    return Explorer(figure, controls, update, [*bars, line])
+    return Explorer(figure, controls, update, [*shapes, line])

@@ -8,7 +8,7 @@ from matplotlib.patches import Polygon
 
 from course_lib.channel import rating
 from course_lib.language import translate
-from course_lib.runoff.calibration import fit
+from course_lib.runoff.calibration import _fit_quietly, fit
 from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.storage import Kimura
 from course_lib.teaching import _style as style
@@ -167,6 +167,9 @@ def rating_error(
         style.label_hours(axes, record)
     style.legend_below(figure)
 
+    held = {"f1": 1, "p": 0.6}
+    near = fit(Kimura, flood, held).model  # A search from here needs a sixth of the runs.
+
     def update(error_percent: float) -> str:
         factor = 1 + error_percent / 100
         wrong = rating.Rating(factor * np.array(curve.a), curve.b, curve.breaks_m)
@@ -179,7 +182,7 @@ def rating_error(
             "f = {f:.2f}     k = {k:.1f}     Forecast peak stage {off:+z.2f} m     "
             "Above the level in {count} steps, truly in {true}",
             f=separated.runoff_ratio,
-            k=fit(Kimura, separated, fixed={"f1": 1, "p": 0.6}).model.k,
+            k=_fit_quietly(Kimura, [separated], held, near)[0].model.k,
             off=forecast_m.max() - record.stage_m.max(),
             count=(forecast_m > warning_m).sum(),
             true=(record.stage_m > warning_m).sum(),
