@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from course_lib._checks import Array
 from course_lib.design_flood import Study, flood_quantile, peak_discharges
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
@@ -22,24 +24,40 @@ __all__ = ["flood_frequency"]
 def flood_frequency(study: Study) -> Explorer:
     """The flood frequency curve and the cover ratio, with a slider for the model's losses.
 
-    It simulates 10,000 years, and 1,000 storms of the T-year rain. A slower model gets fewer, and
-    a distributed one is lumped. The figure says so.
+    It simulates 10,000 years, and 1,000 storms of the T-year rain. Of the 8,000 driest years, every
+    eighth stands for its neighbours too. A slower model gets fewer, and a distributed one is
+    lumped. The figure says so.
     """
     model, levels = study.runoff_model, study.cascade.levels
     is_distributed = hasattr(model.store, "lump")
     if hasattr(model.store, "lump"):
         model = replace(model, store=model.store.lump())
-    count, storms = _sample_sizes(model)
+    count, together, storms = _sample_sizes(model)
     curve_years = paper.YEARS[count > paper.YEARS]
     losses_name, losses_control, with_losses = _losses_control(model)
     # A distribution without a lower bound, such as Gumbel's, can draw below zero.
     totals_mm = study.daily_rain.sample(count, seed=0, stratified=True).clip(0)
+    # The wettest years come first. They make the rare floods, so each of them is routed.
+    years_each = np.repeat([1, together], [count // 5, 4 * count // 5 // together])
+    totals_mm = totals_mm[years_each.cumsum() - (years_each + 1) // 2]
+
+    def cascade_at(p: float, factor: float) -> Cascade:
+        alpha = (factor * study.cascade._by_level()[1]).clip(0.05, 1000).tolist()
+        return Cascade(p, alpha, levels, duration_h=study.cascade.duration_h)
+
+    def annual_peaks_m3s(cascade: Cascade, model: RunoffModel) -> Array:
+        return np.repeat(peak_discharges(totals_mm, cascade, model), years_each)
+
+    @lru_cache(maxsize=1)  # The return period does not change them.
+    def annual_at(p: float, factor: float, loss: float) -> Array:
+        return annual_peaks_m3s(cascade_at(p, factor), with_losses(loss))
+
     figure = style.new_figure(4.3)
     paper_axes, storm_axes = figure.subplots(1, 2, sharex=True)
     title = translate("{count:,} synthetic years", count=count)
     paper_axes.set_title(translate("{text}, lumped", text=title) if is_distributed else title)
     storm_axes.set_title(translate("{count:,} synthetic storms", count=storms))
-    start_m3s = flood_quantile(peak_discharges(totals_mm, study.cascade, model), curve_years)
+    start_m3s = flood_quantile(annual_peaks_m3s(study.cascade, model), curve_years)
     paper_axes.plot(start_m3s, paper.height_of(curve_years), color=style.PALE, linewidth=4)
     (curve,) = paper_axes.plot([], [], color=style.BLACK)
     (point,) = paper_axes.plot([], [], "o", color=style.RED, markersize=8)
@@ -55,13 +73,10 @@ def flood_frequency(study: Study) -> Explorer:
     )
 
     def update(p: float, factor: float, years: float, **losses: float) -> str:
-        alpha = (factor * study.cascade._by_level()[1]).clip(0.05, 1000).tolist()
-        cascade = Cascade(p, alpha, levels, duration_h=study.cascade.duration_h)
-        rain_mm = study.daily_rain.quantile(years)
-        all_mm = np.append(totals_mm, np.full(storms, rain_mm))
-        annual_m3s, storms_m3s = np.split(
-            peak_discharges(all_mm, cascade, with_losses(losses[losses_name])),
-            [count],
+        loss, rain_mm = losses[losses_name], study.daily_rain.quantile(years)
+        annual_m3s = annual_at(p, factor, loss)
+        storms_m3s = peak_discharges(
+            np.full(storms, rain_mm), cascade_at(p, factor), with_losses(loss), seed=1
         )
         flood_m3s = flood_quantile(annual_m3s, years)
         curve.set_data(flood_quantile(annual_m3s, curve_years), paper.height_of(curve_years))
@@ -88,12 +103,12 @@ def flood_frequency(study: Study) -> Explorer:
     return Explorer(figure, controls, update, [curve, point, bars, line])
 
 
-def _sample_sizes(model: RunoffModel) -> tuple[int, int]:
-    """The years and the storms that this kind of model can route during one move of a slider."""
+def _sample_sizes(model: RunoffModel) -> tuple[int, int, int]:
+    """For one move of a slider: the years, how many dry ones share a run, and the storms."""
     if not isinstance(model.store, StorageModel):
-        return 400, 100
+        return 400, 1, 100
     is_quick = model.store._equation().k2 == 0 and not isinstance(model.losses, LossLaw)
-    return (10_000, 1000) if is_quick else (1000, 500)
+    return (10_000, 8, 1000) if is_quick else (1000, 1, 500)
 
 
 def _losses_control(model: RunoffModel) -> tuple[str, Any, Callable[[float], RunoffModel]]:

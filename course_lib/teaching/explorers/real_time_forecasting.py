@@ -58,7 +58,7 @@ def weighted_mean() -> Explorer:
 def noise(model: RunoffModel, record: pd.DataFrame) -> Explorer:
     """The extended filter on one flood, with sliders for its noise. `.result` is that `Noise`."""
     check_record(record, ["rain_mm", "discharge_m3s"])
-    figure, rain_axes, flow_axes = style.rain_over_flow()
+    figure, rain_axes, flow_axes = style.rain_over_flow(3.6)
     style.draw_record(rain_axes, flow_axes, record)
     flow_axes.lines[0].set_label(translate("Readings"))
     flow_axes.set_ylim(0, 2 * record.discharge_m3s.max())
