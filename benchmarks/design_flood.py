@@ -12,9 +12,11 @@ from numba import njit
 from scipy.integrate import odeint
 
 from benchmarks._timing import print_first_call, race
-from course_lib import Hoshi, Kimura, LinearLoop, PowerLaw, Prasad, datasets, fit, separate
+from course_lib import RunoffModel, Slope, Soil, datasets, fit, separate
 from course_lib.design_flood import DOKI, peak_discharges
+from course_lib.rainfall.losses import CHIKUGO
 from course_lib.runoff._stores import loop_step, step_table
+from course_lib.runoff.storage import Hoshi, Kimura, LinearLoop, PowerLaw, Prasad
 
 STORMS, CHECKED, DT_H = 20_000, 300, 24 / 128
 
@@ -84,9 +86,10 @@ if __name__ == "__main__":
     usual = DOKI.daily_rain.sample(STORMS, seed=0), DOKI.cascade
     heavy = np.random.default_rng(0).uniform(1, 900, STORMS), replace(DOKI.cascade, p=0.1)
     flood = separate(datasets.mukawa_1992(), 949.5, datasets.MUKAWA_START, datasets.MUKAWA_END)
+    store = PowerLaw(DOKI.model.k, DOKI.model.p)
     cases = {
         "The Doki": (*usual, DOKI.model),
-        "Its store alone": (*usual, PowerLaw(DOKI.model.k, DOKI.model.p)),
+        "Its store alone": (*usual, store),
         "The Doki, up to 900 mm with p = 0.1": (*heavy, DOKI.model),
         **{
             f"The Mukawa's {each.__name__}": (*usual, fit(each, flood).model)
@@ -113,6 +116,14 @@ if __name__ == "__main__":
                 f"  The plain loop: {1e6 * peer_s / STORMS:.2f} µs, {peer_s / ours_s:.1f} times as "
                 f"long, worst peak {worst_error(peaks, storms_mm, model):.3%} off"
             )
+    slope = Slope(100, 1000, 0.26, Soil(0.3, 5 / 3, 0.015, 0.2, 0.1))
+    for name, model, count in [
+        ("The Doki's store with a loss law", RunoffModel(store, 3.6, CHIKUGO), STORMS),
+        ("A lumped slope", slope.lump(), 500),
+    ]:
+        some = partial(ours, usual[0][:count], DOKI.cascade, model)
+        (ours_s, _), (doki_s, _) = race(some, partial(ours, *cases["The Doki"]))
+        print(f"{name}: {ours_s / count / (doki_s / STORMS):.1f} × the Doki")
     print(f"The slowest kind of table, for p = 0.1: {table_ms(PowerLaw(40, 0.1)):.0f} ms")
     set_up = "from benchmarks.design_flood import *; totals_mm = np.full(1, 200.0)"
     print_first_call("the Doki", set_up, "ours(totals_mm, DOKI.cascade, DOKI.model)")

@@ -2,8 +2,10 @@
 
 Targets: under 450 MB, and lessons 07 and 11 at most 1.5 times as long as lesson 03. The lessons
 take turns, and each one's best of three rounds counts. Name some, such as 07, for only those.
+With --cold, each runs once and must compile all that it needs.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -17,9 +19,11 @@ NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 REPORT = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 
 
-def measure(notebook):
+def measure(notebook, is_cold):
     notebook.cells.append(nbformat.v4.new_code_cell(REPORT))
     with tempfile.TemporaryDirectory() as folder:  # my_river writes its example there.
+        if is_cold:
+            os.environ["NUMBA_CACHE_DIR"] = folder
         options = {
             "extra_arguments": ["--log-level=ERROR"],
             "resources": {"metadata": {"path": folder}},
@@ -30,11 +34,12 @@ def measure(notebook):
 
 
 if __name__ == "__main__":
-    wanted = ("03", *sys.argv[1:]) if sys.argv[1:] else ""
+    is_cold, names = "--cold" in sys.argv, [each for each in sys.argv[1:] if each != "--cold"]
+    wanted = ("03", *names) if names else ""
     runs = {path: [] for path in sorted(NOTEBOOKS.glob("*.ipynb")) if path.name.startswith(wanted)}
-    for _ in range(3):
+    for _ in range(1 if is_cold else 3):
         for path, results in runs.items():
-            results.append(measure(nbformat.read(path, as_version=4)))
+            results.append(measure(nbformat.read(path, as_version=4), is_cold))
     yardstick_s = min(runs[next(NOTEBOOKS.glob("03*.ipynb"))])[0]
     for path, results in runs.items():
         seconds, peak_mb = min(results)[0], max(mb for _, mb in results)
