@@ -51,7 +51,7 @@ def single_log2(x: float) -> float:
 
 
 @compiled(inline="always")
-def single_exp2(twos: float) -> float:
+def single_exp2(twos: float) -> np.float32:
     """2^twos to five digits, for `twos` up to 127. No result is below 2⁻¹⁰⁰."""
     twos = max(twos, single(-100))
     whole = np.rint(twos)

@@ -96,7 +96,9 @@ def rejection(plan: Plan) -> Explorer:
     bars = _draw_peaks(axes, plan)
     # Each shape draws its hatching anew, so the bars of one fate are joined into one shape.
     outlines = [bar.get_patch_transform().transform_path(bar.get_path()) for bar in bars]
-    shapes = [axes.add_artist(PathPatch(outlines[0], **look)) for look in (_KEPT, _REJECTED)]
+    shapes = [PathPatch(outlines[0], **look) for look in (_KEPT, _REJECTED)]
+    for shape in shapes:
+        axes.add_artist(shape)
     for bar in bars:
         bar.set_visible(False)
     line = axes.axvline(0, color=style.RED, label=translate("Basic design flood"))
