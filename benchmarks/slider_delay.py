@@ -1,6 +1,6 @@
 """The delay of every slider and dropdown of every explorer, against lesson 03's Hoshi explorer.
 
-Target: each control's median is at most 1.3 times the yardstick's. All lessons take 15 minutes.
+Target: each control's median ratio to the yardstick is at most 1.3. All lessons take 15 minutes.
 
 A control makes twelve jumps to places that it has not been at, if it has so many, in a mixed
 order. The yardstick is a copy of the Hoshi explorer at the foot of the same notebook. It
@@ -145,10 +145,7 @@ class Timing(NamedTuple):
     median_ms: float
     worst_ms: float
     yardstick_ms: float
-
-    @property
-    def ratio(self):
-        return self.median_ms / self.yardstick_ms
+    ratio: float
 
 
 def new_places(control):
@@ -170,8 +167,10 @@ def time_controls(explorers, yardstick):
             route = itertools.islice(itertools.cycle([*places, control.start]), len(SHARES))
             pairs = [(control.move_ms(place), yardstick.move_ms(next(near))) for place in route]
             delays_ms, yardstick_ms = zip(*pairs, strict=True)
-            name = f"{number}: {control.label}"
-            timings.append(Timing(name, median(delays_ms), max(delays_ms), median(yardstick_ms)))
+            # Pair by pair, since a machine's speed can change in the midst of the twelve.
+            ratio = median(ours / its for ours, its in pairs)
+            times_ms = median(delays_ms), max(delays_ms), median(yardstick_ms)
+            timings.append(Timing(f"{number}: {control.label}", *times_ms, ratio))
             if len(SHARES) % (len(places) + 1):
                 control.move_ms(control.start)
     return timings
