@@ -172,7 +172,9 @@ def lumping_errors(
     def one_basin(name: str) -> list[tuple]:
         distributed = basins[name] if channels else basins[name].hillslopes()
         lumped, rows = distributed.lump(), []
-        trues_mm_h = runoff_of_many(distributed, rains_mm, _DT_H)[:, -_STEPS:]
+        # Several basins keep the threads busy already.
+        whole_mm_h = runoff_of_many(distributed, rains_mm, _DT_H, is_threaded=len(basins) == 1)
+        trues_mm_h = whole_mm_h[:, -_STEPS:]
         for case, all_mm, true_mm_h in zip(cases, rains_mm, trues_mm_h, strict=True):
             lumped_mm_h = lumped.simulate(all_mm, _DT_H).runoff_mm_h[-_STEPS:]
             mean_mm_h = all_mm[-_STEPS:].mean() / _DT_H

@@ -16,8 +16,6 @@ from course_lib.runoff._waves.run import (
     run_network,
 )
 
-_AT_ONCE = 16  # The processor takes up to this many numbers in one go, and fewer take longer.
-
 
 def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -> Array:
     """The runoff of many storms, each from a dry start, several times quicker than one by one.
@@ -44,12 +42,23 @@ def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -
     return runoff_of_many(model, *storm_rows(storms_mm, dt_h))
 
 
+def _numbers_at_once() -> int:
+    """The processor takes so many in one go, and fewer take longer."""
+    from llvmlite.binding import get_host_cpu_features
+
+    try:
+        return 16 if get_host_cpu_features().get("avx512f") else 8
+    except RuntimeError:  # Some systems do not tell.
+        return 8
+
+
 def runoff_of_many(
     model: Distributed,
     storms_mm: Array,
     dt_h: float,
     patterns: np.ndarray | None = None,
     progress: bool = False,
+    is_threaded: bool = True,
 ) -> Array:
     """`patterns` has a row a storm too, which multiplies the rain on each slope unit."""
     from course_lib.runoff._waves.side_by_side import CELLS, LANES, outflows
@@ -71,7 +80,7 @@ def runoff_of_many(
         return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
 
     def together(group: np.ndarray) -> Array:
-        padded = np.resize(group, len(group) + -len(group) % _AT_ONCE)
+        padded = np.resize(group, len(group) + -len(group) % _numbers_at_once())
         rains_m_s = np.ascontiguousarray(storms_mm[padded].T) / dt_h * M_S_PER_MM_H
         flows_m3s = outflows(rains_m_s, shares_of(padded), dt_s, LONGEST_EXCHANGE_S, network)
         return flows_m3s.T[: len(group)].astype(float) / area_m2 / M_S_PER_MM_H
@@ -81,5 +90,6 @@ def runoff_of_many(
     order = np.argsort(storms_mm.mean(axis=1) * patterns.mean(axis=1), kind="stable")
     groups = np.split(order, range(LANES, len(order), LANES))
     result = np.empty(storms_mm.shape)
-    result[order] = np.concatenate(list(on_threads(run_group, groups, progress)))
+    found = on_threads(run_group, groups, progress) if is_threaded else map(run_group, groups)
+    result[order] = np.concatenate(list(found))
     return result

@@ -31,7 +31,7 @@ from course_lib.runoff._waves.solver import (
     speed_limit,
 )
 
-LANES = 112  # The most rains at a time.
+LANES = 48  # The most rains at a time. With more, light ones would wait for heavy ones.
 STRETCH = 16  # The exchanges for which a unit keeps the same sub-step.
 CELLS = 3  # Of a slope, while a reach has 2. Known beforehand, they go in one loop over the rains.
 # The unit in hand. Fixed sizes show the compiler that the rows do not overlap.
