@@ -120,11 +120,12 @@ if __name__ == "__main__":
     def one_by_one(storms_mm):
         return np.array([small.simulate(each, 1 / 18).runoff_mm_h for each in storms_mm])
 
-    (many_s, many), (each_s, each) = race(
-        partial(runoff_side_by_side, small, storms_mm, 1 / 18),
-        partial(one_by_one, storms_mm),
-        rounds=2,
-    )
+    with patch("os.cpu_count", return_value=1):  # Or the groups of storms would share the cores.
+        (many_s, many), (each_s, each) = race(
+            partial(runoff_side_by_side, small, storms_mm, 1 / 18),
+            partial(one_by_one, storms_mm),
+            rounds=2,
+        )
     with patch.object(wave_run, "LONGEST_EXCHANGE_S", 10):
         tight = one_by_one(storms_mm[:12])
     print(

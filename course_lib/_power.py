@@ -41,7 +41,7 @@ def power(x: float, n: float) -> float:
 def single_log2(x: float) -> float:
     """log₂ x to five decimals, and −127 for 0. Of single floats, the processor takes twice as many.
 
-    Here and below, the polynomial is the one with the smallest worst error over its range.
+    Here and in `single_exp2`, the polynomial is the one with the smallest worst error over its range.
     """
     bits = single(x).view(np.int32)
     e = np.int32(np.int32(bits - SINGLE_ROOT_HALF_BITS) >> 23)
@@ -63,7 +63,7 @@ def single_exp2(twos: float) -> np.float32:
 
 @compiled(inline="always")
 def single_two_thirds(x: float) -> float:
-    """x^(2/3) to five digits, for Manning's law. It takes a quarter of the sums of another power.
+    """x^(2/3) to five digits, for Manning's law. It takes a third of the sums of another power.
 
     A float's bits, read as a whole number, rise nearly as its logarithm does. So a third of them
     gives a guess at x^(−1/3), and the series of (1 − miss)^(−1/3) corrects it.

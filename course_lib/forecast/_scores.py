@@ -42,7 +42,7 @@ class Skill(ShownAsTable):
 
     def _shown(self) -> dict[str, tuple[str, str]]:
         columns = {
-            "count": (translate("Forecasts"), "{:.0f}"),
+            "count": (translate("Forecasts scored"), "{:.0f}"),
             "rmse_m3s": (translate("RMSE (m³/s)"), ""),
             "persistence_m3s": (translate("Persistence"), ""),
             "slide_m3s": (translate("Slide"), ""),

@@ -14,20 +14,20 @@ from course_lib._compiled import compiled
 # half is enough. It is steep near 0, so the first cell has a table of its own, and so has that
 # one's.
 CELLS, ZOOMS = 1024, 3
+HEIGHTS = logit(np.outer(0.5 / CELLS ** np.arange(ZOOMS), np.arange(1, CELLS + 2) / CELLS))
+KNOWN_HEIGHTS = -np.geomspace(0.02, 23, 120) + 0.02  # Both are chances, on logit paper.
 LANES = 72  # Storms are made side by side, so that the processor can work on several at once.
 
 
 @lru_cache(maxsize=256)
 def weight_table(alpha: float) -> Array:
     """The shares at evenly spaced chances. A slider needs new tables at every move."""
-    chances = np.outer(0.5 / CELLS ** np.arange(ZOOMS), np.arange(1, CELLS + 2) / CELLS)
     # On logit paper the curve is nearly straight, so a spline through a few points gives the rest.
-    heights = -np.geomspace(0.02, 23, 120) + 0.02
-    known = logit(betaincinv(alpha, alpha, expit(heights)))
+    known = logit(betaincinv(alpha, alpha, expit(KNOWN_HEIGHTS)))
     curve = CubicSpline(
-        np.append(heights[::-1], -heights[1:4]), np.append(known[::-1], -known[1:4])
+        np.append(KNOWN_HEIGHTS[::-1], -KNOWN_HEIGHTS[1:4]), np.append(known[::-1], -known[1:4])
     )
-    return np.hstack([np.zeros((ZOOMS, 1)), expit(curve(logit(chances)))])
+    return np.hstack([np.zeros((ZOOMS, 1)), expit(curve(HEIGHTS))])
 
 
 @compiled(inline="always")
