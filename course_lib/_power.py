@@ -41,7 +41,7 @@ def power(x: float, n: float) -> float:
 def single_log2(x: float) -> float:
     """log₂ x to five decimals, and −127 for 0. Of single floats, the processor takes twice as many.
 
-    Here and in `single_exp2`, the polynomial is the one with the smallest worst error over its range.
+    This polynomial and that of `single_exp2` were fitted for the smallest worst error.
     """
     bits = single(x).view(np.int32)
     e = np.int32(np.int32(bits - SINGLE_ROOT_HALF_BITS) >> 23)
