@@ -149,7 +149,7 @@ def check_record(record: pd.DataFrame, columns: Sequence[str] = ()) -> float:
     times = record.index
     if len(times) < 2 or times.hasnans:
         raise InputError(translate("The record needs two rows or more, and a time on each row."))
-    steps = np.diff(times.values)  # Plain arrays, since a slider calls this at every move.
+    steps = (times[1:] - times[:-1]).to_numpy()  # An array is quicker, and sliders call this.
     backward = np.flatnonzero(steps <= np.timedelta64(0, "s"))
     if backward.size:
         raise InputError(
