@@ -1,10 +1,10 @@
 """Compile a time loop with Numba, and keep the machine code only for as long as it is current."""
 
 import hashlib
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from numba import njit
@@ -16,24 +16,27 @@ from course_lib._compiling import watchers
 
 @cache
 def _fingerprint(package: str) -> str:
-    sources = sorted(
-        entry.read_bytes() for entry in files(package).iterdir() if entry.name.endswith(".py")
-    )
-    sources.append(files("course_lib").joinpath("_power.py").read_bytes())
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
+    return hashlib.sha256(b"".join(sorted(_sources(files(package))))).hexdigest()[:10]
+
+
+def _sources(folder: Traversable) -> Iterator[bytes]:
+    for entry in folder.iterdir():
+        if entry.name.endswith(".py"):
+            yield entry.read_bytes()
+        elif entry.joinpath("__init__.py").is_file():
+            yield from _sources(entry)
 
 
 def compiled(**options: Any) -> Callable[[Callable], Any]:
-    """Numba's `njit`, with a cache that follows every source file of the function's folder.
+    """Numba's `njit`, with a cache that follows every source file of the function's package.
 
     Numba's own cache watches one file. A function that calls a solver from another file would
     keep the old solver inside it after an update. The cache is filed under the function's name,
-    so the folder's fingerprint goes into that name. Compiled code calls only within its folder,
-    and `_power.py`.
+    so the package's fingerprint goes into that name.
     """
 
     def compile_function(function: Callable) -> Any:
-        package = sys.modules[function.__module__].__package__
+        package = function.__module__.partition(".")[0]
         function.__qualname__ += f"_{_fingerprint(package)}"
         with files_by_signature():
             return njit(cache=True, **options)(function)

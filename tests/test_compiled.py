@@ -6,8 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "course_lib").rglob("*.py"))
 DECORATORS = {
@@ -16,11 +14,11 @@ DECORATORS = {
 }
 
 
-def test_a_caller_sees_the_change_of_a_callee_in_another_file(tmp_path):
+def test_a_caller_sees_the_change_of_a_callee_in_another_folder(tmp_path):
     def write_callees(value):
         for package, decorator in DECORATORS.items():
             source = f"{decorator}def callee():\n    return {value}\n"
-            (tmp_path / package / "inner.py").write_text(source)
+            (tmp_path / package / "far" / "inner.py").write_text(source)
 
     def in_a_new_process():
         """For each package, the result and whether it came from the cache."""
@@ -36,10 +34,12 @@ def test_a_caller_sees_the_change_of_a_callee_in_another_file(tmp_path):
         )
 
     for package, decorator in DECORATORS.items():
-        (tmp_path / package).mkdir()
+        (tmp_path / package / "far").mkdir(parents=True)
+        (tmp_path / package / "far" / "__init__.py").touch()
         (tmp_path / package / "__init__.py").touch()
         (tmp_path / package / "outer.py").write_text(
-            f"from {package}.inner import callee\n{decorator}def caller():\n    return callee()\n"
+            f"from {package}.far.inner import callee\n"
+            f"{decorator}def caller():\n    return callee()\n"
         )
     write_callees(1)
     assert in_a_new_process() == [(1, False), (1, False)]
@@ -50,74 +50,6 @@ def test_a_caller_sees_the_change_of_a_callee_in_another_file(tmp_path):
 
 def tree_of(path):
     return ast.parse(path.read_text(encoding="utf-8"))
-
-
-def names_in(nodes):
-    return {each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name)}
-
-
-def from_other_folders(path, names, root):
-    """Those of a module's global `names` whose value comes from outside its folder."""
-    found = set()
-    for node in tree_of(path).body:
-        if isinstance(node, ast.Import):
-            bound = [(each.asname or each.name.split(".")[0], each.name) for each in node.names]
-            found |= {name for name, module in bound if name in names and "course_lib" in module}
-        elif isinstance(node, ast.ImportFrom):
-            start = path.parents[node.level - 1] if node.level else root
-            source = start.joinpath(*(node.module or "").split("."))
-            for alias in node.names:
-                if (alias.asname or alias.name) not in names:
-                    continue
-                if source.parent == path.parent and not source.is_dir():
-                    found |= from_other_folders(source.with_suffix(".py"), {alias.name}, root)
-                elif source.name == "_power":  # Every folder's fingerprint takes that in.
-                    continue
-                elif source != path.parent and source.is_relative_to(root / "course_lib"):
-                    found.add(alias.name)
-        elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            targets = names_in(getattr(node, "targets", None) or [node.target])
-            if targets & names:  # A constant may be worked out from an imported one.
-                found |= from_other_folders(path, names_in([node.value]) - targets, root)
-    return found
-
-
-def used_by_compiled_code(path):
-    names = set()
-    for node in ast.walk(tree_of(path)):
-        if isinstance(node, ast.FunctionDef) and "compiled" in names_in(node.decorator_list):
-            for inner in ast.walk(node):
-                for field in ("annotation", "returns"):  # These are not compiled.
-                    if getattr(inner, field, None):
-                        setattr(inner, field, ast.Constant(None))
-            names |= names_in([*node.body, node.args])
-    return names
-
-
-def test_compiled_code_uses_functions_and_constants_of_its_own_folder_only():
-    used = {path: names for path in SOURCES if (names := used_by_compiled_code(path))}
-    assert len(used) >= 3
-    for path, names in used.items():
-        assert not from_other_folders(path, names, ROOT), path
-
-
-@pytest.mark.parametrize(
-    ("heading", "expected"),
-    [
-        ("from course_lib.far import LIMIT", {"LIMIT"}),
-        ("from course_lib.far import BASE\nLIMIT = 2 * BASE", {"BASE"}),
-        ("from course_lib.kernels.near import PASSED_ON as LIMIT", {"PASSED_ON"}),
-        ("from course_lib.kernels.near import LIMIT", set()),
-        ("from math import pi as LIMIT", set()),
-    ],
-)
-def test_that_search_finds_a_constant_from_another_folder(tmp_path, heading, expected):
-    folder = tmp_path / "course_lib" / "kernels"
-    folder.mkdir(parents=True)
-    (folder / "near.py").write_text("from course_lib.far import PASSED_ON\nLIMIT = 1")
-    path = folder / "kernel.py"
-    path.write_text(f"{heading}\n@compiled()\ndef limit():\n    return LIMIT")
-    assert from_other_folders(path, used_by_compiled_code(path), tmp_path) == expected
 
 
 def test_nothing_else_asks_numba_for_a_cache():
