@@ -224,7 +224,7 @@ def compile_models(python: Path) -> None:
     If this fails, the run itself shows why.
     """
     print(words("Compiling the models, if need be", "必要ならモデルをコンパイルします"), flush=True)
-    subprocess.call([str(python), "-m", "course_lib._warm_up"], cwd=ROOT)
+    subprocess.call([str(python), "-m", "course_lib._app.warm_up"], cwd=ROOT)
 
 
 def hand_over(command: "list[str]") -> int:

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import zoom
 
-from course_lib._dem import Dem
+from course_lib._geo.dem import Dem
 from course_lib.datasets import jacksboro_dem
 from course_lib.io import read_dem
 from course_lib.runoff._drainage import drainage_of

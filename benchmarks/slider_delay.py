@@ -22,7 +22,7 @@ from typing import NamedTuple
 import nbformat
 from ipywidgets.widgets import widget
 
-from course_lib._saving import HAS_STAND_IN
+from course_lib._app.saving import HAS_STAND_IN
 from course_lib.teaching._explorer import Explorer
 from tools import live_lab
 

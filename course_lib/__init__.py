@@ -16,7 +16,7 @@ Each name is imported when it is first used, so `import course_lib` takes no tim
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from course_lib._errors import CourseWarning, InputError
+from course_lib._base.errors import CourseWarning, InputError
 
 if TYPE_CHECKING:  # For editors and type checkers. At run time, _HOMES does the same.
     from course_lib import datasets

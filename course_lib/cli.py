@@ -10,12 +10,12 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from course_lib._compiling import compiling_note, watchers
-from course_lib._errors import InputError
-from course_lib._files import shipped_folder
-from course_lib._printing import print_any_character
-from course_lib._warm_up import behind
-from course_lib._working_folder import copy_lessons
+from course_lib._app.warm_up import behind
+from course_lib._app.working_folder import copy_lessons
+from course_lib._base.compiling import compiling_note, watchers
+from course_lib._base.errors import InputError
+from course_lib._base.files import shipped_folder
+from course_lib._base.printing import print_any_character
 from course_lib.language import LANGUAGES, get_language, set_language, translate
 
 __all__ = ["main"]
@@ -165,7 +165,7 @@ def _open_jupyterlab(folder: Path, lesson: Path, options: argparse.Namespace) ->
         # Its log would scroll our messages away. The address is printed at any level.
         "--log-level=ERROR",
         f"--ServerApp.tornado_settings={_WEB_SETTINGS}",
-        "--FileContentsManager.pre_save_hook=course_lib._saving.on_save",
+        "--FileContentsManager.pre_save_hook=course_lib._app.saving.on_save",
         "--MappingKernelManager.transport_encryption=auto",
     ]
     _complete_proxies()

@@ -18,11 +18,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from course_lib._checks import Array, check_count, check_series
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
-from course_lib._labels import storm_rows
-from course_lib._threads import on_threads
+from course_lib._base.checks import Array, check_count, check_series
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import storm_rows
+from course_lib._base.threads import on_threads
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.frequency import Distribution, _check_same_duration, _exceedance, lognormal

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from importlib.resources import files
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 
 __all__ = ["LANGUAGES", "get_language", "set_language", "translate"]
 

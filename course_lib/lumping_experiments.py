@@ -6,8 +6,8 @@ from itertools import chain, product
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_count, check_number
-from course_lib._threads import on_threads
+from course_lib._base.checks import Array, check_count, check_number
+from course_lib._base.threads import on_threads
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain, lognormal_field
 from course_lib.runoff._waves.many_rains import runoff_of_many, runoff_side_by_side
 from course_lib.runoff.basin import Basin

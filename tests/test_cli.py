@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from course_lib import cli
-from course_lib._files import shipped_folder
+from course_lib._base.files import shipped_folder
 
 LESSON = "01_flood_separation.ipynb"
 MANIFEST = ".flood-course.json"

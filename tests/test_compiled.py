@@ -59,7 +59,7 @@ def test_nothing_else_asks_numba_for_a_cache():
         for node in ast.walk(tree_of(path))
         if isinstance(node, ast.keyword) and node.arg == "cache"
     ]
-    assert caching == ["_compiled.py"]
+    assert caching == ["compiled.py"]
 
 
 def test_two_processes_that_compile_other_signatures_at_once_keep_each_its_own(tmp_path):

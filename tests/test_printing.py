@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import course_lib as cl
-from course_lib._display import Table
-from course_lib._printing import print_any_character
+from course_lib._base.display import Table
+from course_lib._base.printing import print_any_character
 from course_lib.river import River
 from course_lib.teaching.exercises import Verdict
 

@@ -1,12 +1,12 @@
 import queue
 
-from course_lib import _progress
-from course_lib._progress import counted, ticking
+from course_lib._base import progress
+from course_lib._base.progress import counted, ticking
 
 
 def test_a_long_wait_says_which_part_of_each_loop_is_under_way(monkeypatch):
-    monkeypatch.setattr(_progress, "_PATIENCE_S", 0)
-    monkeypatch.setattr(_progress, "_TICK_S", 0.001)
+    monkeypatch.setattr(progress, "_PATIENCE_S", 0)
+    monkeypatch.setattr(progress, "_TICK_S", 0.001)
     shown = queue.Queue()
 
     def wait_for(text):
@@ -28,4 +28,4 @@ def test_quick_work_shows_nothing_and_a_broken_loop_is_forgotten():
     with ticking(lambda *call: shown.append(call)):
         for _ in counted("Floods", [1, 2, 3]):
             break
-    assert not shown and not _progress._counts
+    assert not shown and not progress._counts

@@ -122,7 +122,7 @@ def test_the_link_can_be_read_in_cp932_before_anything_is_imported(venv, steps, 
     def call(command, cwd):
         if "--editable" in command:
             write_link(packages)
-        if "course_lib._warm_up" in command:
+        if "course_lib._app.warm_up" in command:
             read.extend(link.read_text("cp932") for link in packages.iterdir())
         return record(command, cwd)
 
@@ -134,7 +134,7 @@ def test_the_link_can_be_read_in_cp932_before_anything_is_imported(venv, steps, 
 
 def test_a_learner_does_not_wait_for_compiling(venv, steps):
     assert "course_lib.cli" in run.main([])
-    assert len(steps) == 3 and not any("course_lib._warm_up" in command for command in steps)
+    assert len(steps) == 3 and not any("course_lib._app.warm_up" in command for command in steps)
 
 
 @pytest.mark.parametrize("update_is_due", [False, True])

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from PIL import Image
 
-from course_lib._saving import FILM, HAS_STAND_IN
+from course_lib._app.saving import FILM, HAS_STAND_IN
 from course_lib.teaching.explorers.storage_loops import linearity
 from tools import build_site, explorer_films
 from tools.editions import NOTEBOOKS

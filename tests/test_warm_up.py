@@ -9,13 +9,13 @@ from pathlib import Path
 import psutil
 import pytest
 
-from course_lib._warm_up import behind, receipt
+from course_lib._app.warm_up import behind, receipt
 
 ROOT = Path(__file__).parents[1]
 # The real worker, with a kernel that compiles in a moment in place of the course's.
 WORKER = """
 import time
-from course_lib._warm_up import worker
+from course_lib._app.warm_up import worker
 
 def step():
     from course_lib._power import power
@@ -62,7 +62,9 @@ def test_a_failure_is_explained_and_stops_nothing(command, reason, capsys):
 
 
 def test_the_worker_ends_when_the_server_is_killed(log):
-    program = f"from course_lib._warm_up import behind; behind.start({worker(log, 300)!r}).join()"
+    program = (
+        f"from course_lib._app.warm_up import behind; behind.start({worker(log, 300)!r}).join()"
+    )
     with subprocess.Popen([sys.executable, "-c", program]) as server:
         try:
             deadline = time.monotonic() + 100

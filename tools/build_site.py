@@ -18,7 +18,7 @@ from string import Template
 import nbformat
 
 import course_lib
-from course_lib._saving import FILM
+from course_lib._app.saving import FILM
 
 ROOT = Path(__file__).resolve().parents[1]
 SETTINGS = ROOT / "tools" / "site"

@@ -1,7 +1,7 @@
 """List what the lessons still compile after the warm-up: python tools/missed_kernels.py [03 my ...]
 
 It starts from an empty cache, and takes as long as all the lessons do. Each kernel that it names
-needs a call in course_lib/_warm_up/steps.py. The exit status is 1 if there is any.
+needs a call in course_lib/_app/warm_up/steps.py. The exit status is 1 if there is any.
 """
 
 import os
@@ -40,7 +40,7 @@ if __name__ == "__main__":
     missed = ""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["NUMBA_CACHE_DIR"] = scratch
-        subprocess.run([sys.executable, "-m", "course_lib._warm_up"], check=True)
+        subprocess.run([sys.executable, "-m", "course_lib._app.warm_up"], check=True)
         for path in sorted(NOTEBOOKS.glob("*.ipynb")):
             if len(sys.argv) == 1 or path.name[:2] in sys.argv[1:]:
                 missed += (kernels := compiled_by(path, scratch))

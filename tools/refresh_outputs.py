@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from course_lib._saving import _WIDGET_LINK, FILM, unlink_widgets
+from course_lib._app.saving import _WIDGET_LINK, FILM, unlink_widgets
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 RECORDER = Path(__file__).resolve().with_name("explorer_films.py")

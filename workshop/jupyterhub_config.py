@@ -23,7 +23,7 @@ c.Authenticator.allow_existing_users = False
 
 # Numba reads only a cache that it can write to. So compile once, and give each learner a copy.
 subprocess.run(
-    [sys.executable, "-m", "course_lib._warm_up"],
+    [sys.executable, "-m", "course_lib._app.warm_up"],
     env=os.environ | {"NUMBA_CACHE_DIR": str(COMPILED)},
     check=True,
     umask=0o022,

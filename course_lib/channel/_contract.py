@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError, warn
-from course_lib._labels import Steps, check_steps
+from course_lib._base.checks import Array, check_number
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import Steps, check_steps
 from course_lib.language import translate
 from course_lib.runoff._contract import _check_goes_on
 

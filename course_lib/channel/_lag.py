@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 
 Queue = tuple[Array, Array]  # The edges of the spells that wait, in hours from now, and their flow.
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.channel._contract import END, MEAN, START, Part
 from course_lib.channel._sub_basin import _effective_rain, run_off
 from course_lib.channel.reservoir import _FREE, Reservoir

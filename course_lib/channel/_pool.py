@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 
 LONGEST_SHARE = 0.2  # A sub-step's length, as a share of the time in which the store answers.
 MOST_SUB_STEPS = 50

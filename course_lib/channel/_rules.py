@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import check_number, check_positive, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import check_number, check_positive, check_series
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 GRAVITY_M_S2 = 9.81

@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
-from course_lib._power import power
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
+from course_lib._fast.powers import power
 
 ON_MANY_AT_ONCE = {"error_model": "numpy", "fastmath": {"contract"}}
 

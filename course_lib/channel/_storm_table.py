@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_series
-from course_lib._errors import InputError
-from course_lib._labels import check_steps, times_of
+from course_lib._base.checks import Array, check_series
+from course_lib._base.errors import InputError
+from course_lib._base.labels import check_steps, times_of
 from course_lib.language import translate
 
 

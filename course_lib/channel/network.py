@@ -16,11 +16,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
-from course_lib._labels import Steps
-from course_lib._words import store_name
+from course_lib._base.checks import Array
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import Steps
+from course_lib._base.words import store_name
 from course_lib.channel._contract import END, MEAN, FlowState, Part, Passage, begin
 from course_lib.channel._many_storms import route_many, run_off_many
 from course_lib.channel._rules import rule_name

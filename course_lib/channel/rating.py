@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import stdtrit
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     Array,
     check_count,
     check_number,
@@ -25,11 +25,10 @@ from course_lib._checks import (
     check_shaped,
     is_missing_code,
 )
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
-from course_lib._labels import check_steps
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import aligned, check_steps
 from course_lib.language import translate
-from course_lib.rainfall._names import aligned
 
 __all__ = ["Rating", "fit"]
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array, check_number
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.channel._contract import FlowState, Part, Passage, Routed
 from course_lib.channel._rules import (
     ConstantRate,

@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
-from course_lib._labels import check_steps
+from course_lib._base.checks import Array, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
+from course_lib._base.labels import check_steps
 from course_lib.channel._contract import END, MEAN, START, FlowState, Passage, Reach, Routed
 from course_lib.channel._lag import delay, steady_queue
 from course_lib.language import translate

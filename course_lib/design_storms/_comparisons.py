@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from course_lib._checks import check_count, check_number, check_series
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import check_count, check_number, check_series
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.design_storms._plan import Plan
 from course_lib.design_storms._routing import route, without_dams
 from course_lib.language import translate

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._checks import check_positive
+from course_lib._base.checks import check_positive
 from course_lib.design_storms._storms import Part, Rain, basin_rain, mean_of, moving_sums_mm, step_h
 from course_lib.language import translate
 from course_lib.rainfall.frequency import annual_maxima, fit

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.channel.network import Network
 from course_lib.design_storms._limits import Limit
 from course_lib.design_storms._routing import Flood, has_dams, route, without_dams

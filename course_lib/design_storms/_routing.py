@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import Reservoir
 from course_lib.runoff.model import RunoffModel

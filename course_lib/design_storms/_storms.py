@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     Array,
     check_count,
     check_number,
@@ -18,8 +18,8 @@ from course_lib._checks import (
     check_record,
     check_series,
 )
-from course_lib._display import show_time
-from course_lib._errors import InputError, warn
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError, warn
 from course_lib.design_storms._routing import areas_km2
 from course_lib.language import translate
 from course_lib.rainfall._annual_maxima import _whole_steps

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, Time, check_count, check_number
-from course_lib._errors import warn
+from course_lib._base.checks import Array, Time, check_count, check_number
+from course_lib._base.errors import warn
 from course_lib.channel.rating import Rating
 from course_lib.forecast import _inputs
 from course_lib.forecast._kalman import Kalman

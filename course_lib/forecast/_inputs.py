@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._checks import HOUR, Array, check_number, check_series
-from course_lib._display import show_time
-from course_lib._errors import InputError, warn
-from course_lib._labels import times_of
+from course_lib._base.checks import HOUR, Array, check_number, check_series
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import times_of
 from course_lib.forecast._noise import Noise
 from course_lib.language import translate
 from course_lib.runoff._contract import check_model

@@ -9,7 +9,7 @@ gauge against the state. They are found by nudging one number at a time.
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.forecast._members import DRAWS, STATES, Dynamics, even_draws, square_root
 
 _NUDGE = 1e-6

@@ -16,8 +16,8 @@ import math
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.forecast._powers import exp, log
 
 # The rows of `members`. SECOND is dy/dt in a two-valued store, and y of Kimura's second store.

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.forecast._noise import Noise
 from course_lib.runoff.storage import StorageModel
 

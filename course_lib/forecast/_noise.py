@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from course_lib._checks import check_number
+from course_lib._base.checks import check_number
 
 
 @dataclass(frozen=True)

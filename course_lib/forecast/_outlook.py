@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number, check_series
+from course_lib._base.errors import InputError
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 

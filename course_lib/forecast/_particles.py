@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.forecast._members import DRAWS, STATES, Dynamics, square_root
 
 _EFFECTIVE_SHARE = 0.25

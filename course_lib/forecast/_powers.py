@@ -6,7 +6,7 @@ time, while the processor can add, multiply and take square roots of several at 
 
 import math
 
-from course_lib._compiled import compiled
+from course_lib._base.compiled import compiled
 
 
 @compiled(inline="always")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Kimura
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_measurements, check_record, check_series
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_measurements, check_record, check_series
+from course_lib._base.errors import InputError, warn
 from course_lib.channel.rating import Rating
 from course_lib.forecast._forecaster import Forecaster
 from course_lib.forecast._inputs import check_future

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_record
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_record
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.forecast._replay import numbers
 from course_lib.forecast._screen import SET_ASIDE
 from course_lib.language import translate

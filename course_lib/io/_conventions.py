@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from course_lib._display import show_time
+from course_lib._base.display import show_time
 from course_lib.language import translate
 
 RAIN, DISCHARGE, STAGE = QUANTITIES = ("rain_mm", "discharge_m3s", "stage_m")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import NINES, Array, check_record, is_missing_code, runs_of
-from course_lib._display import ShownAsTable, show_time
-from course_lib._words import column_name
+from course_lib._base.checks import NINES, Array, check_record, is_missing_code, runs_of
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.words import column_name
 from course_lib.io._conventions import DISCHARGE, QUANTITIES, RAIN, STAGE, show_step
 from course_lib.language import translate
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     HOUR,
     Array,
     check_measurements,
@@ -11,8 +11,8 @@ from course_lib._checks import (
     check_record,
     runs_of,
 )
-from course_lib._errors import InputError, warn
-from course_lib._words import quantity_name
+from course_lib._base.errors import InputError, warn
+from course_lib._base.words import quantity_name
 from course_lib.io._conventions import DAY_S, MOST_STEPS, QUANTITIES, RAIN, show_step
 from course_lib.language import translate
 

@@ -8,7 +8,7 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 MOST_FILE_BYTES = 200_000_000  # Thirty years of 10-minute rain take 35 MB.

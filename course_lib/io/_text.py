@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._sources import File
 from course_lib.language import translate
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from course_lib._checks import check_number, check_positive, check_rain_series
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import check_number, check_positive, check_rain_series
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 
 _SEASON_DAYS = 31  # Each maximum's date stands for the month around it.

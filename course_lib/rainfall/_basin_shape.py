@@ -9,11 +9,11 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_number, check_positive, check_series, runs_of
-from course_lib._errors import InputError, warn
-from course_lib._projection import metres_per_degree
+from course_lib._base.checks import Array, check_number, check_positive, check_series, runs_of
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import is_default
+from course_lib._geo.projection import metres_per_degree
 from course_lib.language import translate
-from course_lib.rainfall._names import is_default
 
 # A column's name, with or without a unit after it: x, x_m, "Easting (m)", X座標.
 _EAST = re.compile(r"(x|east(ing)?|lon(g|gitude)?|lng|経度|東経)(?![a-z])", re.IGNORECASE)

@@ -6,11 +6,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_count, check_number, check_rain_series, check_series
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import (
+    Array,
+    check_count,
+    check_number,
+    check_rain_series,
+    check_series,
+)
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import listed
 from course_lib.language import translate
 from course_lib.rainfall._annual_maxima import _whole_steps
-from course_lib.rainfall._names import listed
 from course_lib.rainfall._over_threshold import separate_peaks
 
 if TYPE_CHECKING:

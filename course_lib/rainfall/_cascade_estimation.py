@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import betainc
 
-from course_lib._checks import Array, check_count, check_number, check_rain_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_count, check_number, check_rain_series
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 _SERIES = 10

@@ -7,8 +7,8 @@ from numba import uint64
 from scipy.interpolate import CubicSpline
 from scipy.special import betaincinv, expit, logit
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 
 # The inverse of the beta distribution is slow, so it is tabulated. It is symmetric, so the lower
 # half is enough. It is steep near 0, so the first cell has a table of its own, and so has that

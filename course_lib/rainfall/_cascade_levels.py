@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number, check_positive
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number, check_positive
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import listed
 from course_lib.language import translate
-from course_lib.rainfall._names import listed
 
 _INTERVAL = "interval_min"
 _DAY_MIN = 1440

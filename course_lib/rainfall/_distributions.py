@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from course_lib._checks import Array
-from course_lib._errors import InputError
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 

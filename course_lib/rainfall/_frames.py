@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from course_lib._checks import Array
-from course_lib._errors import InputError, warn
-from course_lib._projection import (
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError, warn
+from course_lib._geo.projection import (
     WGS84,
     is_in_degrees,
     metres_per_degree,

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_series
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_series
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import as_text, is_default, listed, positions
 from course_lib.language import translate
 from course_lib.rainfall._basin_shape import as_table, check_points, is_north_first, names_degrees
-from course_lib.rainfall._names import as_text, is_default, listed, positions
 
 _FAR_M = 50_000  # Three times the spacing of AMeDAS gauges.
 _MOST_FAR_SHARE = 0.25

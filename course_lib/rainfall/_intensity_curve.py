@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares, minimize_scalar
 
-from course_lib._checks import Array, check_number, check_positive, check_series, check_shaped
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number, check_positive, check_series, check_shaped
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import aligned
 from course_lib.language import translate
-from course_lib.rainfall._names import aligned
 
 # What each formula holds fixed in a / (tⁿ + b).
 _FIXED: dict[str, dict[str, float]] = {

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import check_positive, check_rain_series, check_series
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
-from course_lib._labels import times_of
-from course_lib._words import distribution_name
+from course_lib._base.checks import check_positive, check_rain_series, check_series
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import times_of
+from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall import frequency
 from course_lib.rainfall._intensity_curve import Curve, fit, fixed_in

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_count, check_number, check_positive, check_shaped
-from course_lib._errors import InputError
-from course_lib._labels import check_steps
+from course_lib._base.checks import Array, check_count, check_number, check_positive, check_shaped
+from course_lib._base.errors import InputError
+from course_lib._base.labels import aligned, check_steps
 from course_lib.language import translate
-from course_lib.rainfall._names import aligned
 
 # The rain fallen in mm, the hours on the law's clock, and the loss taken in mm.
 _SoFar = tuple[float, float, float]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number, check_positive, check_rain_series
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number, check_positive, check_rain_series
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall._annual_maxima import _say_what_they_are_of, _whole_steps
 

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import HOUR, check_number, check_positive, check_series, check_shaped
-from course_lib._errors import InputError, warn
-from course_lib._labels import check_steps
+from course_lib._base.checks import HOUR, check_number, check_positive, check_series, check_shaped
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import aligned, check_steps
 from course_lib.language import translate
 from course_lib.rainfall._intensity_curve import Curve
-from course_lib.rainfall._names import aligned
 
 _PWRI_HOURS = {"rural": 1.67e-3, "urban": 2.40e-4}
 _LARGEST_KM2 = 200

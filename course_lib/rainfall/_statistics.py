@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from course_lib._checks import Array, check_positive, check_shaped
-from course_lib._errors import InputError, warn
-from course_lib._labels import check_steps
+from course_lib._base.checks import Array, check_positive, check_shaped
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import check_steps
 from course_lib.language import translate
 
 

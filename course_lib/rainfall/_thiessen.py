@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 
 
 class ThiessenAreas:

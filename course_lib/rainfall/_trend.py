@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from course_lib._checks import check_series
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import check_series
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 _LEVEL = 0.05

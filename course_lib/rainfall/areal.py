@@ -27,9 +27,9 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from course_lib._checks import Array, check_count, check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_count, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.rainfall._basin_shape import as_table, check_points, from_degrees, mask_polygon
 from course_lib.rainfall._frames import could_be_degrees, place, place_alone, place_targets

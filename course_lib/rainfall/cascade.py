@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from course_lib._checks import Array, check_count, check_number, check_positive, check_series
-from course_lib._errors import InputError
-from course_lib._printing import printable
+from course_lib._base.checks import Array, check_count, check_number, check_positive, check_series
+from course_lib._base.errors import InputError
+from course_lib._base.printing import printable
 from course_lib.language import translate
 from course_lib.rainfall._cascade_comparison import compared_with_record
 from course_lib.rainfall._cascade_estimation import estimate, weight_histogram

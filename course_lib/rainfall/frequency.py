@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     Array,
     check_count,
     check_number,
@@ -17,8 +17,8 @@ from course_lib._checks import (
     check_series,
     check_shaped,
 )
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall._annual_maxima import annual_maxima
 from course_lib.rainfall._distributions import FAMILIES

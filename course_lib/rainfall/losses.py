@@ -12,11 +12,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from course_lib._checks import Array, check_number, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number, check_series
+from course_lib._base.errors import InputError
+from course_lib._base.labels import aligned
 from course_lib.language import translate
 from course_lib.rainfall._loss_law import CHIKUGO, LossLaw
-from course_lib.rainfall._names import aligned
 
 __all__ = [
     "CHIKUGO",

@@ -5,9 +5,9 @@ import pandas as pd
 import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_positive, check_series
-from course_lib._errors import InputError, warn
-from course_lib._labels import check_steps, step_of, times_of
+from course_lib._base.checks import Array, check_positive, check_series
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import check_steps, step_of, times_of
 from course_lib.language import translate
 
 __all__ = ["relative_spectrum", "step_average"]

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.optimize import brentq
 
-from course_lib._checks import Array, check_count, check_number, check_positive, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_count, check_number, check_positive, check_series
+from course_lib._base.errors import InputError
+from course_lib._base.labels import aligned
 from course_lib.language import translate
-from course_lib.rainfall._names import aligned
 from course_lib.rainfall._statistics import field_statistics, series_statistics
 
 __all__ = [

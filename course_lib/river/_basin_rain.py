@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._display import ShownAsTable
-from course_lib._errors import warn
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import warn
 from course_lib.language import translate
 from course_lib.rainfall import areal
 from course_lib.river._inputs import MissingInput, blamed_on

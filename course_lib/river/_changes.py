@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import tomlkit
 
-from course_lib._checks import Time
-from course_lib._display import show_time
-from course_lib._errors import InputError
+from course_lib._base.checks import Time
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError
 from course_lib.io._sources import files_of
 from course_lib.language import translate
 from course_lib.river._file import edit, parse, write_whole

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_record
-from course_lib._display import ShownAsTable
-from course_lib._errors import CourseWarning, InputError, warn
+from course_lib._base.checks import check_record
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import CourseWarning, InputError, warn
 from course_lib.design_flood import Study, flood_quantile, peak_discharges
 from course_lib.io import read_annual_maxima, read_record
 from course_lib.language import translate

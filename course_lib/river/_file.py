@@ -10,8 +10,8 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from course_lib import _files
-from course_lib._errors import InputError, message_of
+from course_lib._base import files
+from course_lib._base.errors import InputError, message_of
 from course_lib.io._sources import File, files_of
 from course_lib.io._text import decode
 from course_lib.language import translate
@@ -147,7 +147,7 @@ def edit(path: Path, change: Callable[[Any], None]) -> None:
 def write_whole(path: Path, content: bytes) -> None:
     """Write all of it or nothing, and say what to do if it is nothing."""
     try:
-        _files.write_whole(path, content)
+        files.write_whole(path, content)
     except OSError as error:
         raise unwritable(path.resolve(), error) from None
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from course_lib._display import show_time
-from course_lib._errors import InputError
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river._inputs import MissingInput, blamed_on
 from course_lib.river._settings import Flood

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, message_of, warn
-from course_lib._progress import counted
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, message_of, warn
+from course_lib._base.progress import counted
 from course_lib.channel.rating import Rating
 from course_lib.forecast import Noise, Skill, replay, score
 from course_lib.language import translate

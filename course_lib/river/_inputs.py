@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from course_lib._errors import InputError, message_of
+from course_lib._base.errors import InputError, message_of
 from course_lib.language import translate
 from course_lib.river._settings import Settings
 from course_lib.river._values import Mistake, Place

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from course_lib._errors import CourseWarning, InputError, message_of, warn
+from course_lib._base.errors import CourseWarning, InputError, message_of, warn
 
 
 class _Kept(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import warn
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import warn
 from course_lib.io import read_dem
 from course_lib.language import translate
 from course_lib.rainfall import losses

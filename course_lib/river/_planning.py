@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from course_lib import design_storms
-from course_lib._checks import check_record
-from course_lib._errors import InputError, message_of, warn
+from course_lib._base.checks import check_record
+from course_lib._base.errors import InputError, message_of, warn
 from course_lib.channel import reservoir
 from course_lib.channel.network import Network
 from course_lib.channel.routing import ChannelStorage, Muskingum

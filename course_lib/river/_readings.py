@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._errors import InputError, warn
-from course_lib._progress import counted
+from course_lib._base.errors import InputError, warn
+from course_lib._base.progress import counted
 from course_lib.io._conventions import DAY_S, DISCHARGE, RAIN, STAGE
 from course_lib.io._records import read_tables
 from course_lib.io._records.gauges import _named

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_record, runs_of
-from course_lib._display import show_time
-from course_lib._errors import warn
+from course_lib._base.checks import check_record, runs_of
+from course_lib._base.display import show_time
+from course_lib._base.errors import warn
 from course_lib.channel import rating
 from course_lib.io import Quality, fill_gaps, quality, read_gaugings
 from course_lib.language import translate

@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._checks import Time
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, message_of
-from course_lib._text_frame import TextFrame
+from course_lib._base.checks import Time
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, message_of
+from course_lib._base.printing import printable
 from course_lib.channel.network import Network
 from course_lib.channel.rating import Rating
 from course_lib.design_flood import Study
@@ -48,6 +48,18 @@ from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.terrain import Catchment
 from course_lib.runoff.ungauged import TerrainConstants, terrain_constants
 from course_lib.runoff.validation import LeftOut, leave_one_out
+
+
+class TextFrame(pd.DataFrame):
+    """A DataFrame that can be printed in any encoding. Its values stay as they are."""
+
+    @property
+    def _constructor(self) -> type["TextFrame"]:
+        return TextFrame
+
+    def __repr__(self) -> str:
+        return printable(super().__repr__())
+
 
 # The keys that a step can do without. A change to any other has it computed again.
 _FOR_PRACTICE = ("name", "format", "synthetic")

@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import pandas as pd
 
-from course_lib._checks import check_count, check_number
-from course_lib._errors import InputError
+from course_lib._base.checks import check_count, check_number
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river._settings import Settings, Source
 

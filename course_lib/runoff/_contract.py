@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import HOUR, Array, check_number
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError, warn
-from course_lib._labels import Steps, check_steps
+from course_lib._base.checks import HOUR, Array, check_number
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import Steps, check_steps
 from course_lib.language import translate
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from course_lib._dem import Dem
+from course_lib._geo.dem import Dem
 from course_lib.language import translate
 from course_lib.runoff._holes import AROUND
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from course_lib._checks import Array
-from course_lib._dem import Dem
-from course_lib._progress import progress_bar
+from course_lib._base.checks import Array
+from course_lib._base.progress import progress_bar
+from course_lib._geo.dem import Dem
 from course_lib.language import translate
 from course_lib.runoff._holes import Holes, find_holes
 
@@ -54,7 +54,7 @@ def drainage_of(dem: Dem, progress: bool | None = None) -> Drainage:
 
 
 def _find_drainage(dem: Dem, bar: Any) -> Drainage:
-    from course_lib._cache_files import files_by_signature
+    from course_lib._base.cache_files import files_by_signature
 
     with files_by_signature():
         import pyflwdir  # It takes a second or two to import.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 
 # Shares of the flood's height, which is its peak above a datum: see `datum_of`.
 USUAL_BASEFLOW = 0.1

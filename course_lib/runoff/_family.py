@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._contract import Model
 

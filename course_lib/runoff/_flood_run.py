@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
-from course_lib._errors import InputError
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, Simulation
 from course_lib.runoff.model import RunoffModel

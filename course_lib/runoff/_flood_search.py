@@ -8,9 +8,9 @@ import pandas as pd
 import scipy  # It loads `signal`, which takes half a second, only when that is used.
 from scipy.ndimage import maximum_filter1d
 
-from course_lib._checks import runs_of
-from course_lib._display import show_time
-from course_lib._errors import InputError, message_of
+from course_lib._base.checks import runs_of
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError, message_of
 from course_lib.language import translate
 from course_lib.runoff._extent import datum_of, extent_of, without_spikes
 from course_lib.runoff._gaps import Gaps, bridged

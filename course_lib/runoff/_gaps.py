@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import runs_of
-from course_lib._display import show_time
+from course_lib._base.checks import runs_of
+from course_lib._base.display import show_time
 from course_lib.language import translate
 
 # A longer gap in the discharge is a break in the record: no line across it shows the river.

@@ -10,8 +10,8 @@ from scipy import ndimage
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from course_lib._checks import Array
-from course_lib._dem import Dem
+from course_lib._base.checks import Array
+from course_lib._geo.dem import Dem
 
 AROUND = np.ones((3, 3), dtype=bool)
 _WIDEST_RIVER_M = 300  # An unmarked gap that is wider, and open to the grid's edge, is the sea.

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from course_lib._checks import Array, check_count, check_number, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_count, check_number, check_series
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._waves.gain import limit_gain, piecewise_gain
 from course_lib.runoff._waves.run import dry_or

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._checks import Array, check_count, check_number, check_positive
-from course_lib._dem import Dem, Located
-from course_lib._errors import InputError
-from course_lib._projection import way_to
+from course_lib._base.checks import Array, check_count, check_number, check_positive
+from course_lib._base.errors import InputError
+from course_lib._geo.dem import Dem, Located
+from course_lib._geo.projection import way_to
 from course_lib.language import translate
 from course_lib.runoff._drainage import Drainage
 

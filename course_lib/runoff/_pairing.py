@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from course_lib._checks import HOUR, Array, check_positive, check_series
-from course_lib._display import show_time
-from course_lib._errors import InputError, warn
-from course_lib._labels import _SAME_STEP, check_steps, times_of
+from course_lib._base.checks import HOUR, Array, check_positive, check_series
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError, warn
+from course_lib._base.labels import _SAME_STEP, check_steps, times_of
 from course_lib.language import translate
 
 

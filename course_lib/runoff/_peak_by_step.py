@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_series
-from course_lib._errors import InputError
-from course_lib._labels import check_steps
+from course_lib._base.checks import Array, check_series
+from course_lib._base.errors import InputError
+from course_lib._base.labels import check_steps
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, check_model
 from course_lib.runoff.model import RunoffModel

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads `signal`, which takes half a second, only when that is used.
 
-from course_lib._checks import Array, check_series
-from course_lib._display import show_time
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_series
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._extent import LOW_FLOW, datum_of, extent_of, without_spikes
 from course_lib.runoff.recession import fit_recession

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import leastsq
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.runoff._contract import Model
 from course_lib.runoff._family import Family, Range
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.runoff._contract import Model
 from course_lib.runoff._open_book import (

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, check_model
 from course_lib.runoff._family import Family, FloodSize

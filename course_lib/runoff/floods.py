@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._checks import check_measurements, check_positive, check_record, runs_of
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError
+from course_lib._base.checks import check_measurements, check_positive, check_record, runs_of
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._extent import without_spikes
 from course_lib.runoff._flood_search import FEWEST_STEPS, Found, Search

@@ -18,8 +18,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_count, check_number, check_positive, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_count, check_number, check_positive, check_series
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._family import Family, FloodSize
 from course_lib.runoff._waves.flow_laws import FlowLaw, Soil

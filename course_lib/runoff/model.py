@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array, check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._contract import Model, Simulation, State, check_model

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     HOUR,
     Array,
     Time,
@@ -14,8 +14,8 @@ from course_lib._checks import (
     check_series,
     row_of,
 )
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 __all__ = ["Recession", "fit_recession"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._pairing import hours_between, pair
 

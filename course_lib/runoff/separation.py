@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import (
+from course_lib._base.checks import (
     Time,
     check_measurements,
     check_positive,
@@ -16,8 +16,8 @@ from course_lib._checks import (
     check_series,
     row_of,
 )
-from course_lib._display import ShownAsTable, show_time
-from course_lib._errors import InputError
+from course_lib._base.display import ShownAsTable, show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._proposal import propose_points
 from course_lib.runoff.units import to_runoff_mm_h

@@ -21,8 +21,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, Simulation, State
 from course_lib.runoff._family import Family, FloodSize, Range, check_fixed

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_count, check_number, check_positive
-from course_lib._dem import Dem
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_count, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
+from course_lib._geo.dem import Dem
 from course_lib.language import translate
 from course_lib.runoff._coverage import check_coverage
 from course_lib.runoff._drainage import cells_above, drainage_of, first_marked

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, check_number
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError, warn
+from course_lib._base.checks import Array, check_number
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._waves.lumping import Lumped, steady_state

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_positive
+from course_lib._base.checks import check_positive
 
 __all__ = ["to_discharge_m3s", "to_runoff_mm_h"]
 

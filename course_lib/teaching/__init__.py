@@ -3,8 +3,8 @@
 import warnings
 from typing import Any
 
-from course_lib._errors import CourseWarning
-from course_lib._printing import printable
+from course_lib._base.errors import CourseWarning
+from course_lib._base.printing import printable
 from course_lib.language import set_language, translate
 from course_lib.teaching._cell_clock import show_long_waits
 from course_lib.teaching._style import hours_from_midnight, use_course_style

@@ -3,8 +3,8 @@
 from contextlib import ExitStack
 from typing import Any
 
-from course_lib._compiling import compiling_note, watchers
-from course_lib._progress import is_bar_open, is_unattended, running_shell, ticking
+from course_lib._base.compiling import compiling_note, watchers
+from course_lib._base.progress import is_bar_open, is_unattended, running_shell, ticking
 from course_lib.language import translate
 
 _this_cell = ExitStack()

@@ -20,8 +20,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
-from course_lib._errors import InputError
-from course_lib._saving import HAS_STAND_IN
+from course_lib._app.saving import HAS_STAND_IN
+from course_lib._base.errors import InputError
 from course_lib.language import get_language, translate
 from course_lib.teaching._style import BLACK, RED
 

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from course_lib._checks import HOUR, Array
-from course_lib._errors import InputError
+from course_lib._base.checks import HOUR, Array
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 

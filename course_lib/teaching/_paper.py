@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from course_lib._checks import Array, check_series
+from course_lib._base.checks import Array, check_series
 from course_lib.language import translate
 from course_lib.rainfall.frequency import cunnane
 from course_lib.teaching import _style as style

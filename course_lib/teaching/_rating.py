@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.teaching import _style as style

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from course_lib._display import as_html_text
-from course_lib._printing import printable
-from course_lib._words import quantity_name
+from course_lib._base.display import as_html_text
+from course_lib._base.printing import printable
+from course_lib._base.words import quantity_name
 from course_lib.language import translate
 from course_lib.teaching._style import BLUE, GREEN, ORANGE, RED
 

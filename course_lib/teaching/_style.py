@@ -15,7 +15,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from course_lib._checks import HOUR, Array
+from course_lib._base.checks import HOUR, Array
 from course_lib.language import get_language, translate
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

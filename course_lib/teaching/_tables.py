@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from course_lib import _words
-from course_lib._display import ShownAsTable, Table, show_time
-from course_lib._errors import InputError
+from course_lib._base import words as _words
+from course_lib._base.display import ShownAsTable, Table, show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 

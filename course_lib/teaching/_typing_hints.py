@@ -5,7 +5,7 @@ import sys
 import unicodedata
 from typing import Any
 
-from course_lib._progress import running_shell
+from course_lib._base.progress import running_shell
 from course_lib.language import translate
 from course_lib.teaching.exercises import Verdict
 

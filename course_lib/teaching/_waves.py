@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
-from course_lib._dem import Dem
+from course_lib._base.checks import Array
+from course_lib._geo.dem import Dem
 from course_lib.language import translate
 from course_lib.runoff.terrain import Catchment
 from course_lib.teaching import _style as style

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads `signal`, which takes half a second, only when that is used.
 
-from course_lib._checks import check_count
+from course_lib._base.checks import check_count
 
 __all__ = ["ten_minute_record"]
 

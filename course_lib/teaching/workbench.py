@@ -12,10 +12,10 @@ from typing import Any
 
 from IPython.display import display
 
-from course_lib._display import ShownAsTable, Table, as_html_text, show_time
-from course_lib._errors import CourseWarning, InputError, warn
-from course_lib._printing import printable
-from course_lib._words import constant_name, distribution_name, store_name
+from course_lib._base.display import ShownAsTable, Table, as_html_text, show_time
+from course_lib._base.errors import CourseWarning, InputError, warn
+from course_lib._base.printing import printable
+from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import losses
 from course_lib.river import MissingInput, River

@@ -15,8 +15,8 @@ from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from course_lib._errors import InputError
-from course_lib._words import constant_name
+from course_lib._base.errors import InputError
+from course_lib._base.words import constant_name
 from course_lib.language import translate
 from course_lib.river._report import _words
 from course_lib.runoff.calibration import evaluate

@@ -15,7 +15,7 @@ from course_lib import (
     PowerLaw,
     RunoffModel,
 )
-from course_lib._power import power, single_exp2, single_log2, single_two_thirds
+from course_lib._fast.powers import power, single_exp2, single_log2, single_two_thirds
 from course_lib.channel import _many_storms
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import (

@@ -11,7 +11,7 @@ import pytest
 from matplotlib.text import Text
 
 from course_lib import InputError
-from course_lib._errors import warn
+from course_lib._base.errors import warn
 from course_lib.datasets import SYNTHETIC_AREA_KM2, synthetic_season
 from course_lib.river import MissingInput, River
 from course_lib.river._file import parse

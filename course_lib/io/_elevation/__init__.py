@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from course_lib import _grid as grid
-from course_lib._checks import check_count
-from course_lib._dem import Dem
-from course_lib._errors import InputError
-from course_lib._progress import progress_bar
-from course_lib._projection import check_projection, is_in_degrees
+from course_lib._base.checks import check_count
+from course_lib._base.errors import InputError
+from course_lib._base.progress import progress_bar
+from course_lib._geo import grid
+from course_lib._geo.dem import Dem
+from course_lib._geo.projection import check_projection, is_in_degrees
 from course_lib.io._elevation.esri_ascii import is_esri_ascii, open_esri_ascii
 from course_lib.io._elevation.gsi_gml import is_gsi_gml, open_gsi_gml
 from course_lib.io._elevation.joining import Piece, join

@@ -9,8 +9,8 @@ import numpy as np
 import rasterio
 from rasterio.errors import RasterioError
 
-from course_lib._errors import InputError
-from course_lib._grid import Window
+from course_lib._base.errors import InputError
+from course_lib._geo.grid import Window
 from course_lib.io._elevation.tile import Cells, Opened, Tile, broken
 from course_lib.io._sources import File
 from course_lib.language import translate

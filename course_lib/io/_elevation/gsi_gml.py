@@ -7,9 +7,9 @@ import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from course_lib._errors import InputError
-from course_lib._grid import Window
-from course_lib._projection import JGD2011
+from course_lib._base.errors import InputError
+from course_lib._geo.grid import Window
+from course_lib._geo.projection import JGD2011
 from course_lib.io._elevation.tile import (
     INLAND_WATER,
     MOST_GRID_CELLS,

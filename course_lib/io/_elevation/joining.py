@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib import _grid as grid
-from course_lib._dem import Dem
-from course_lib._errors import InputError
-from course_lib._projection import metres_per_unit, project, unproject
+from course_lib._base.errors import InputError
+from course_lib._geo import grid
+from course_lib._geo.dem import Dem
+from course_lib._geo.projection import metres_per_unit, project, unproject
 from course_lib.io._elevation.tile import INLAND_WATER, SEA, Cells, Tile, check_grid_size
 from course_lib.language import translate
 

@@ -12,8 +12,8 @@ import shapely
 from shapely.geometry import mapping, shape
 from shapely.geometry.polygon import orient
 
-from course_lib._errors import InputError, warn
-from course_lib._projection import check_projection, unproject
+from course_lib._base.errors import InputError, warn
+from course_lib._geo.projection import check_projection, unproject
 from course_lib.io._elevation.tile import broken, text_of
 from course_lib.io._sources import files_of
 from course_lib.language import translate

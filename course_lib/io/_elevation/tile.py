@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._errors import InputError
-from course_lib._grid import Box, Window
-from course_lib._projection import WGS84
+from course_lib._base.errors import InputError
+from course_lib._geo.grid import Box, Window
+from course_lib._geo.projection import WGS84
 from course_lib.io._sources import File
 from course_lib.io._text import decode
 from course_lib.language import translate

@@ -10,7 +10,7 @@ from io import BytesIO
 import numpy as np
 import pandas as pd
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._records.notation import tidy
 from course_lib.io._records.options import NoTableError
 from course_lib.io._sources import File, damaged, is_zip

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._conventions import RAIN
 from course_lib.io._records import read_series
 from course_lib.io._records.join import Columns, check_wishes, join, report

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._errors import InputError, warn
+from course_lib._base.errors import InputError, warn
 from course_lib.io._conventions import DISCHARGE, STAGE
 from course_lib.io._records.cells import Sheet, sheets_of
 from course_lib.io._records.notation import labels

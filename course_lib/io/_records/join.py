@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
-from course_lib._errors import InputError, warn
-from course_lib._words import quantity_name
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError, warn
+from course_lib._base.words import quantity_name
 from course_lib.io._conventions import DAY_S, MOST_STEPS, show_seconds, show_step
 from course_lib.io._records.layouts.table import Table
 from course_lib.io._records.options import Options

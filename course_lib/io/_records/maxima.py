@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._checks import check_number, check_positive
+from course_lib._base.checks import check_number, check_positive
 from course_lib.io._conventions import RAIN
 from course_lib.io._records import read_tables
 from course_lib.io._records.join import check_wishes, join, one_station, report

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from course_lib._checks import check_number, check_positive
-from course_lib._errors import InputError
+from course_lib._base.checks import check_number, check_positive
+from course_lib._base.errors import InputError
 from course_lib.io._conventions import QUANTITIES
 from course_lib.io._records.notation import tidy
 from course_lib.language import translate

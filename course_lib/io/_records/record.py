@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._conventions import QUANTITIES
 from course_lib.io._records import read_series
 from course_lib.io._records.join import check_wishes, join, one_station, report

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io import _sources
 from course_lib.io._sources import ZIP_ERRORS, File, damaged, is_zip, members_of, open_zip
 from course_lib.language import translate

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from xlsxwriter import Workbook
 
-from course_lib._errors import CourseWarning, InputError
-from course_lib._progress import progress_bar, ticking
+from course_lib._base.errors import CourseWarning, InputError
+from course_lib._base.progress import progress_bar, ticking
 from course_lib.language import get_language, set_language, translate
 from course_lib.river._file import write_whole
 from course_lib.river._report._destination import MARK, check_destination

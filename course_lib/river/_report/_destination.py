@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river._file import unwritable
 from course_lib.river._inputs import patterns_of, would_match

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from course_lib._words import store_name
+from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._inputs import MissingInput
 from course_lib.river._report import _words

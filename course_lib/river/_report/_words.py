@@ -4,7 +4,7 @@ import re
 from dataclasses import asdict
 from typing import Any
 
-from course_lib._words import column_name, constant_name
+from course_lib._base.words import column_name, constant_name
 from course_lib.io._conventions import QUANTITIES
 from course_lib.language import translate
 

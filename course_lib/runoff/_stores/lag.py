@@ -6,8 +6,8 @@ steady rain, and a step in which one spell gives way to the next is routed in pi
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.runoff._stores.solver import Inside, Parameters, route
 
 # Times are counted in steps, and rounded to this. Their sums are then exact, wherever a run is cut.

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.runoff._stores.loop_step import (
     HIGHEST_MM_H,
     LOWEST_MM_H,

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.runoff._stores.octaves import (
     Axis,
     cell_of,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 
 # A parabola through a cell's ends and middle is furthest off near these shares of the cell.
 WORST_PLACES = (0.21, 0.79)

@@ -9,8 +9,8 @@ step before it starts the next.
 import numpy as np
 from numba import uint64
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.runoff._stores.octaves import cell_of, on_parabola
 from course_lib.runoff._stores.step_table import REACH_MM, StepTable
 

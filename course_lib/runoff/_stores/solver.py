@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 
 # Row i says how much of each earlier stage's rate goes into stage i. The last stage is the result.
 STAGE_WEIGHTS = np.array(

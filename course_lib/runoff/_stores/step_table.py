@@ -16,7 +16,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.special import expit, logit
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.runoff._stores.octaves import WORST_PLACES, Axis, new_axis, nodes, parabolas, places
 
 REACH_MM = 4096  # A storm with more rain than this is solved in full.

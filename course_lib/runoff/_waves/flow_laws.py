@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from course_lib._checks import Array, check_number
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 

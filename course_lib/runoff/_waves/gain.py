@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_jacobi
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 
 _LARGEST_BY_QUADRATURE = 50
 

@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
-from course_lib._checks import Array, check_series
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_series
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._waves.flow_laws import FlowLaw, Soil
 from course_lib.runoff._waves.refit import LumpedModel, Source

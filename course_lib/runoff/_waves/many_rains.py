@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
-from course_lib._errors import InputError
-from course_lib._labels import storm_rows
-from course_lib._threads import on_threads
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
+from course_lib._base.labels import storm_rows
+from course_lib._base.threads import on_threads
 from course_lib.language import translate
 from course_lib.runoff._waves.run import (
     LONGEST_EXCHANGE_S,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._contract import Model
 from course_lib.runoff._family import Family, FloodSize, Range, check_fixed

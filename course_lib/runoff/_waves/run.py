@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_number, check_series
-from course_lib._errors import InputError
+from course_lib._base.checks import Array, check_number, check_series
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._contract import Model, Simulation
 

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import depth_first_order, shortest_path
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
-from course_lib._power import single, single_exp2, single_log2, single_two_thirds
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
+from course_lib._fast.powers import single, single_exp2, single_log2, single_two_thirds
 from course_lib.runoff._waves.solver import (
     COURANT,
     EXCHANGE_SHARE,

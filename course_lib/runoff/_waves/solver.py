@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
-from course_lib._power import single
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
+from course_lib._fast.powers import single
 
 COURANT = 0.9  # The share of a cell that a wave may cross in one sub-step.
 EXCHANGE_SHARE = 0.08  # The share of the response time that an exchange may last.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 from course_lib.runoff._waves.solver import Network, drained_areas
 
 

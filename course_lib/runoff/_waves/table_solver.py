@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._checks import Array
-from course_lib._compiled import compiled
+from course_lib._base.checks import Array
+from course_lib._base.compiled import compiled
 
 
 @compiled()

@@ -3,7 +3,7 @@
 from importlib import import_module
 from importlib.util import find_spec
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.teaching.exercises._checker import Exercise, Verdict
 from course_lib.teaching.exercises._function_checker import FunctionExercise, is_stub

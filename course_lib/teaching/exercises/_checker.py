@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from course_lib._display import as_html_text
-from course_lib._printing import printable
+from course_lib._base.display import as_html_text
+from course_lib._base.printing import printable
 from course_lib.language import translate
 
 _COLORS = {"right": "#009E73", "slip": "#E69F00", "wrong": "#D55E00", "waiting": "#BBBBBB"}

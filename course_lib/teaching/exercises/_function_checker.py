@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.teaching.exercises._checker import Verdict
 from course_lib.teaching.exercises._failing_case import comparison_png, show_call, show_value

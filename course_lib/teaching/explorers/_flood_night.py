@@ -6,8 +6,8 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_number, check_record
-from course_lib._errors import InputError
+from course_lib._base.checks import check_number, check_record
+from course_lib._base.errors import InputError
 from course_lib.channel.rating import Rating
 from course_lib.forecast import replay
 from course_lib.forecast._screen import SET_ASIDE

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_series
-from course_lib._errors import CourseWarning, InputError
+from course_lib._base.checks import Array, check_series
+from course_lib._base.errors import CourseWarning, InputError
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import ConstantRate, Emergency, PreRelease, Reservoir
 from course_lib.channel.routing import Muskingum

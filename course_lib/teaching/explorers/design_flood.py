@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.design_flood import Study, flood_quantile, peak_discharges
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Polygon
 
-from course_lib._checks import Time
+from course_lib._base.checks import Time
 from course_lib.language import translate
 from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.units import to_runoff_mm_h

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import check_series
+from course_lib._base.checks import check_series
 from course_lib.language import translate
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes, Soil

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.channel.reservoir import Orifice, Reservoir
 from course_lib.language import translate
 from course_lib.rainfall import intensity

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from course_lib._errors import InputError
-from course_lib._words import distribution_name
+from course_lib._base.errors import InputError
+from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import DISTRIBUTIONS, Distribution, fit
 from course_lib.teaching import _paper as paper

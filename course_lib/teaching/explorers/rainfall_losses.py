@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
-from course_lib._checks import check_series
+from course_lib._base.checks import check_series
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.teaching import _style as style

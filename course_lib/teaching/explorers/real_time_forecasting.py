@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import check_count, check_record
+from course_lib._base.checks import check_count, check_record
 from course_lib.channel.rating import Rating
 from course_lib.datasets import MUKAWA_AREA_KM2
 from course_lib.forecast import Noise, replay, score

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from course_lib._checks import check_positive, check_record
+from course_lib._base.checks import check_positive, check_record
 from course_lib.language import translate
 from course_lib.runoff.units import to_runoff_mm_h
 from course_lib.teaching import _style as style

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array, check_series
+from course_lib._base.checks import Array, check_series
 from course_lib.language import translate
 from course_lib.rainfall.steps import step_average
 from course_lib.runoff.response import channel_gain, optimal_step, route, slope_gain

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.lumping_experiments import _DT_H, _STEPS, _RainGrid
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain

@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from course_lib._checks import Time, check_record
-from course_lib._display import as_html_text
-from course_lib._errors import InputError
+from course_lib._base.checks import Time, check_record
+from course_lib._base.display import as_html_text
+from course_lib._base.errors import InputError
 from course_lib.language import get_language, translate
 from course_lib.runoff._contract import Model
 from course_lib.runoff.model import RunoffModel

@@ -7,7 +7,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, DateFormatte
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from course_lib._checks import runs_of
+from course_lib._base.checks import runs_of
 from course_lib.language import translate
 from course_lib.runoff.floods import Floods
 from course_lib.teaching import _style as style

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.rainfall._basin_shape import as_polygon, check_not_degrees, check_points
 from course_lib.rainfall.areal import basin_mean, idw

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
-from course_lib._errors import InputError
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
 from course_lib.channel.network import Network, NetworkRun, _in_words
 from course_lib.channel.reservoir import Reservoir
 from course_lib.language import translate

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.design_storms import Comparison, Plan, basin_rain
 from course_lib.design_storms._storms import step_h, wettest_spell
 from course_lib.language import translate

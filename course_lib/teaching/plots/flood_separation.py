@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from course_lib._checks import Time, check_record, row_of
-from course_lib._errors import InputError
+from course_lib._base.checks import Time, check_record, row_of
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff.recession import Recession
 from course_lib.runoff.separation import Separation, separate

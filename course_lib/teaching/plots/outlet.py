@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import distance_transform_edt
 
-from course_lib._checks import check_positive
-from course_lib._dem import Dem
-from course_lib._errors import InputError
-from course_lib._grid import Window
+from course_lib._base.checks import check_positive
+from course_lib._base.errors import InputError
+from course_lib._geo.dem import Dem
+from course_lib._geo.grid import Window
 from course_lib.language import translate
 from course_lib.runoff._drainage import drainage_of
 from course_lib.runoff.terrain import Catchment

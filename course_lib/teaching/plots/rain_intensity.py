@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from course_lib._checks import HOUR, check_rain_series
-from course_lib._labels import check_steps
+from course_lib._base.checks import HOUR, check_rain_series
+from course_lib._base.labels import check_steps
 from course_lib.language import translate
 from course_lib.rainfall.intensity import Analysis
 from course_lib.teaching import _style as style

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from course_lib._words import distribution_name
+from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import Distribution
 from course_lib.teaching import _paper as paper

@@ -8,7 +8,7 @@ import scipy  # It loads `stats`, which takes half a second, only when that is u
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 

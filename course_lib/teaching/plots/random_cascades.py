@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from course_lib._checks import check_rain_series
+from course_lib._base.checks import check_rain_series
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.teaching import _style as style

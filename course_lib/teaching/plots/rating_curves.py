@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.dates import AutoDateFormatter, AutoDateLocator
 from matplotlib.figure import Figure
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.teaching import _style as style

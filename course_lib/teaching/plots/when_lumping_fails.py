@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from course_lib._display import Table
+from course_lib._base.display import Table
 from course_lib.language import translate
 from course_lib.lumping_experiments import _RainGrid
 from course_lib.runoff.basin import Basin

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from course_lib._checks import check_record
+from course_lib._base.checks import check_record
 from course_lib.language import translate
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.validation import LeftOut, Validation

@@ -8,7 +8,7 @@ the sheet is not of its kind. To add one, write that file and put it in `LAYOUTS
 import re
 from dataclasses import replace
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts import (
     days_across,

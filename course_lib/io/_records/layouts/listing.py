@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from course_lib._words import quantity_name
+from course_lib._base.words import quantity_name
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.caption import Caption, caption_of
 from course_lib.io._records.layouts.columns import columns_of_elements, columns_of_listing, flags_of

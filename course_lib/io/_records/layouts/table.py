@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._conventions import QUANTITIES, RAIN
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.options import CUMULATIVE_RAIN

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 
 _DASHES = str.maketrans("−‐‑–—―", "------", "\ufeff\u200b")
 

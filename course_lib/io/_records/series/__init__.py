@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.io._conventions import RAIN, show_seconds
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Column, Table

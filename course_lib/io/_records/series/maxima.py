@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.io._conventions import DAY_S, RAIN, show_step
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import labels

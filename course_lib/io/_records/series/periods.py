@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.io._conventions import DAY_S, RAIN
 from course_lib.io._records.layouts.table import Table
 from course_lib.io._records.notation import labels, parse_each

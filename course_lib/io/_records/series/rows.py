@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Table
 from course_lib.io._records.notation import is_comment, labels, parse_each

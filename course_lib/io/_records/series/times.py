@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.io._conventions import DAY_S, show_seconds, show_step
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Table

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array, runs_of
-from course_lib._errors import InputError
-from course_lib._words import quantity_name
+from course_lib._base.checks import Array, runs_of
+from course_lib._base.errors import InputError
+from course_lib._base.words import quantity_name
 from course_lib.io._conventions import RAIN
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Column, Table

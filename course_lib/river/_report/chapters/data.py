@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from course_lib._display import show_time
+from course_lib._base.display import show_time
 from course_lib.io._conventions import show_step
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from course_lib._words import distribution_name
+from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import cunnane
 from course_lib.river._report import _charts

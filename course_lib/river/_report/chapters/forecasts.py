@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from course_lib._display import show_time
+from course_lib._base.display import show_time
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page

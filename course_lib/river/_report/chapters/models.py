@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from course_lib._display import show_time
-from course_lib._words import store_name
+from course_lib._base.display import show_time
+from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page

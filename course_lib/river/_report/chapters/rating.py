@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from course_lib._display import show_time
+from course_lib._base.display import show_time
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words

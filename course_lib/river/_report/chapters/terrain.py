@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from course_lib._words import store_name
+from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._report import _charts
 from course_lib.river._report._charts import Curve

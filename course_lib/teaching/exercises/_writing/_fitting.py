@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.runoff.scores import score
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.rainfall.areal import idw
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.signal import lfilter
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.channel.routing import Muskingum
 from course_lib.language import translate
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.design_flood import flood_quantile
 from course_lib.language import translate
 from course_lib.rainfall.frequency import cunnane, lognormal

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.design_storms import stretch
 from course_lib.language import translate
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

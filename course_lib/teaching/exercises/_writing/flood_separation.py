@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.datasets import MUKAWA_AREA_KM2, mukawa_1992
 from course_lib.language import translate
 from course_lib.runoff.separation import Separation, separate

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.runoff.kinematic import Slope, Soil
 from course_lib.teaching.exercises._checker import Verdict

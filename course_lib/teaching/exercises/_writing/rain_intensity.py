@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.rainfall.intensity import Curve, centre_peaked_mm, rational_hydrograph_m3s
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.datasets import england_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall.frequency import Distribution, cunnane, fit

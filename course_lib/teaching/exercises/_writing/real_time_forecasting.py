@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.datasets import MUKAWA_AREA_KM2, mukawa_1992
 from course_lib.language import translate
 from course_lib.runoff.units import to_runoff_mm_h

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise
 from course_lib.teaching.exercises._mukawa import mukawa_flood

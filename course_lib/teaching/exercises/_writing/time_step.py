@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._checks import Array
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.runoff.response import channel_gain, slope_gain, total_gain
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise

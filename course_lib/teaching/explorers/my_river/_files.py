@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from course_lib._errors import InputError
+from course_lib._base.errors import InputError
 from course_lib.io import read_annual_maxima, read_gaugings, read_outline
 from course_lib.language import translate
 from course_lib.river import River

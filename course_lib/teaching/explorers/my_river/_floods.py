@@ -5,8 +5,8 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from course_lib._display import show_time
-from course_lib._errors import InputError
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river import River
 from course_lib.river._changes import forget_flood

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
-from course_lib._errors import CourseWarning, InputError
+from course_lib._base.errors import CourseWarning, InputError
 from course_lib.language import translate
 from course_lib.river import River
 from course_lib.teaching._explorer import CourseWidget

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from course_lib._checks import Array
-from course_lib._words import store_name
+from course_lib._base.checks import Array
+from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river import River
 from course_lib.runoff.separation import Separation

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from course_lib._display import show_time
+from course_lib._base.display import show_time
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.rainfall._basin_shape import as_polygon

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 
-from course_lib._checks import HOUR, runs_of
-from course_lib._errors import InputError
+from course_lib._base.checks import HOUR, runs_of
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river import River
 from course_lib.teaching import _style as style

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_lib._words import distribution_name, store_name
+from course_lib._base.words import distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import frequency
 from course_lib.rainfall.losses import flood_totals

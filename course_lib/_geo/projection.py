@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._checks import Array
-from course_lib._errors import InputError
+from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 
 WGS84, JGD2011 = "EPSG:4326", "EPSG:6668"

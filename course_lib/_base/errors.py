@@ -3,7 +3,7 @@
 import inspect
 import warnings
 
-from course_lib._printing import printable
+from course_lib._base.printing import printable
 
 
 class InputError(ValueError):

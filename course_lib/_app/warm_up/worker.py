@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from course_lib._compiling import watchers
-from course_lib._warm_up import steps
-from course_lib._warm_up.behind import COMPILING
+from course_lib._app.warm_up import steps
+from course_lib._app.warm_up.behind import COMPILING
+from course_lib._base.compiling import watchers
 
 _PAUSE_S = 0.2
 
@@ -19,8 +19,8 @@ _PAUSE_S = 0.2
 def work(in_order: Sequence[Callable[[], None]] = steps.IN_LESSON_ORDER) -> None:
     if sys.platform != "win32":  # There it is started at low priority.
         os.nice(19)
-    from course_lib._cache_files import writing  # These import Numba, so they come after that.
-    from course_lib._warm_up import receipt
+    from course_lib._app.warm_up import receipt
+    from course_lib._base.cache_files import writing  # These import Numba, so they come after that.
 
     threading.Thread(target=_end_with_the_server, args=[writing], daemon=True).start()
     with _in_turn(receipt.path().with_suffix(".lock")):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from html import escape
 
-from course_lib._printing import printable
+from course_lib._base.printing import printable
 
 _REMARK_LOOK = "border-left:4px solid #E69F00;padding-left:10px;margin:4px 0"
 

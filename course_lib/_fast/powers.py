@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._compiled import compiled
+from course_lib._base.compiled import compiled
 
 single: Any = np.float32
 LN_2 = math.log(2)

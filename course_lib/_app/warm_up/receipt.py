@@ -7,8 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import course_lib
-from course_lib._compiled import compiled
-from course_lib._files import write_whole
+from course_lib._base.compiled import compiled
+from course_lib._base.files import write_whole
 
 
 @compiled()

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-from course_lib._progress import counted
+from course_lib._base.progress import counted
 from course_lib.language import translate
 
 Task = TypeVar("Task")

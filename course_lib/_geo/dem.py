@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib import _grid as grid
-from course_lib._checks import Array, check_count, check_number, check_positive
-from course_lib._display import ShownAsTable
-from course_lib._errors import InputError
-from course_lib._projection import (
+from course_lib._base.checks import Array, check_count, check_number, check_positive
+from course_lib._base.display import ShownAsTable
+from course_lib._base.errors import InputError
+from course_lib._geo import grid
+from course_lib._geo.projection import (
     WGS84,
     check_projection,
     is_in_degrees,

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from course_lib._display import show_time
-from course_lib._errors import InputError, warn
+from course_lib._base.display import show_time
+from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 
 Array = NDArray[np.float64]

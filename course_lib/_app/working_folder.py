@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from course_lib._files import write_whole
+from course_lib._base.files import write_whole
 from course_lib.language import translate
 
 # Remembers which edition of each lesson was copied. Without it, an edit by the learner

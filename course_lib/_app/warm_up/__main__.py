@@ -4,7 +4,7 @@ import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 
-from course_lib._warm_up import receipt, steps
+from course_lib._app.warm_up import receipt, steps
 
 if __name__ == "__main__" and not receipt.is_valid():
     edition = receipt.edition()

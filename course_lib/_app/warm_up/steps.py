@@ -67,7 +67,7 @@ IN_LESSON_ORDER = (_stores, _slopes, _terrain, _storms, _forecasts, _channels)
 
 def take(step: Callable[[], None]) -> set[str]:
     """Run a step. Returns the cache's files that this process has used so far."""
-    from course_lib._cache_files import in_use
+    from course_lib._base.cache_files import in_use
 
     step()
     return {str(file) for folder, name in in_use for file in Path(folder).glob(f"{name}.*nb[ic]")}

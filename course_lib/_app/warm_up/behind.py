@@ -13,7 +13,7 @@ from course_lib.language import translate
 
 COMPILING = "compiling"
 # -P keeps the learner's own files, such as a random.py, from being imported.
-_WORKER = (sys.executable, "-P", "-X", "utf8", "-m", "course_lib._warm_up.worker")
+_WORKER = (sys.executable, "-P", "-X", "utf8", "-m", "course_lib._app.warm_up.worker")
 
 
 def start(command: Sequence[str] = _WORKER) -> threading.Thread:

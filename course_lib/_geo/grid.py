@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._checks import Array, check_number
-from course_lib._errors import InputError
-from course_lib._projection import no_projection, project, unproject
+from course_lib._base.checks import Array, check_number
+from course_lib._base.errors import InputError
+from course_lib._geo.projection import no_projection, project, unproject
 from course_lib.language import translate
 
 Box = tuple[float, float, float, float]  # West, south, east and north.

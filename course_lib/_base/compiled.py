@@ -10,8 +10,8 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
-from course_lib._cache_files import files_by_signature
-from course_lib._compiling import watchers
+from course_lib._base.cache_files import files_by_signature
+from course_lib._base.compiling import watchers
 
 
 @cache

@@ -1,0 +1,1 @@
+"""What stands around JupyterLab: the lessons' folder, saving, and the warm-up."""

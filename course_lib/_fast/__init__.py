@@ -1,0 +1,1 @@
+"""The quick paths. Nobody needs them to understand a result."""

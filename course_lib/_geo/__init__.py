@@ -1,0 +1,1 @@
+"""An elevation grid (DEM), windows of it, and map projections."""

@@ -1,4 +1,0 @@
-"""Compile the kernels before a lesson needs them.
-
-`python -m course_lib._warm_up` does it now, and `behind.start` while JupyterLab is open.
-"""
