@@ -13,9 +13,9 @@ from scipy.integrate import odeint
 
 from benchmarks._timing import print_first_call, race
 from course_lib import RunoffModel, Slope, Soil, datasets, fit, separate
+from course_lib._fast import loop_peaks, step_table
 from course_lib.design_flood import DOKI, peak_discharges
 from course_lib.rainfall.losses import CHIKUGO
-from course_lib.runoff._stores import loop_step, step_table
 from course_lib.runoff.storage import Hoshi, Kimura, LinearLoop, PowerLaw, Prasad
 
 STORMS, CHECKED, DT_H = 20_000, 300, 24 / 128
@@ -78,7 +78,7 @@ def ours(totals_mm, cascade, model):
 
 def table_ms(model):
     k1, k2, p1, p2 = map(float, model._equation())
-    tabulate, given = (loop_step, (k1, k2, p1, p2)) if k2 else (step_table, (k1, p1, DT_H, 128))
+    tabulate, given = (loop_peaks, (k1, k2, p1, p2)) if k2 else (step_table, (k1, p1, DT_H, 128))
     return 1000 * race(partial(tabulate.tabulate.__wrapped__, *given), rounds=3)[0][0]
 
 

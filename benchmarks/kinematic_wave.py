@@ -17,7 +17,7 @@ from course_lib.datasets import (
 )
 from course_lib.lumping_experiments import runoff_side_by_side
 from course_lib.rainfall.synthetic import coloured_noise_rain
-from course_lib.runoff._waves import run as wave_run
+from course_lib.runoff import _kinematic_run as wave_run
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes, Soil
 from course_lib.runoff.terrain import delineate

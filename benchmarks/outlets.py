@@ -18,8 +18,8 @@ from scipy.ndimage import zoom
 from course_lib._geo.dem import Dem
 from course_lib.datasets import jacksboro_dem
 from course_lib.io import read_dem
-from course_lib.runoff._drainage import drainage_of
-from course_lib.runoff._outlet import find_outlet
+from course_lib.runoff._terrain_drainage import drainage_of
+from course_lib.runoff._terrain_outlet import find_outlet
 
 
 def resampled(dem: Dem, factor: int) -> Dem:

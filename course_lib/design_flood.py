@@ -23,11 +23,11 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import storm_rows
 from course_lib._base.threads import on_threads
+from course_lib._fast.storm_peaks import peak_finder
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.frequency import Distribution, _check_same_duration, _exceedance, lognormal
-from course_lib.runoff._contract import Model
-from course_lib.runoff._storm_peaks import peak_finder
+from course_lib.runoff._interface import Model
 from course_lib.runoff.model import RunoffModel, _as_runoff_model
 from course_lib.runoff.storage import Kimura, StorageModel
 

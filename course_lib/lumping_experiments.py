@@ -8,8 +8,8 @@ import pandas as pd
 
 from course_lib._base.checks import Array, check_count, check_number
 from course_lib._base.threads import on_threads
+from course_lib._fast.many_rains import runoff_of_many, runoff_side_by_side
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain, lognormal_field
-from course_lib.runoff._waves.many_rains import runoff_of_many, runoff_side_by_side
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
 from course_lib.runoff.terrain import Catchment

@@ -17,7 +17,7 @@ from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps, check_steps
 from course_lib.language import translate
-from course_lib.runoff._contract import _check_goes_on
+from course_lib.runoff._interface import _check_goes_on
 
 START, MEAN, END = 0, 1, 2
 

@@ -12,12 +12,12 @@ from scipy.optimize import brentq
 from course_lib._base.checks import check_count, check_number, check_series
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
+from course_lib._fast.storm_peaks import peak_finder
 from course_lib.design_storms._plan import Plan
 from course_lib.design_storms._routing import route, without_dams
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.frequency import Distribution, _check_same_duration, fit
-from course_lib.runoff._storm_peaks import peak_finder
 from course_lib.runoff.model import RunoffModel
 
 _CHOICES = ("storms", "model", "depth_mm", "duration_h", "limits", "most_ratio", "climate_factor")

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.runoff._contract import Model
+from course_lib.runoff._interface import Model
 from course_lib.runoff.storage import Kimura
 
 

@@ -18,11 +18,15 @@ from course_lib._base.checks import Array, check_count, check_number, check_seri
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._contract import State
-from course_lib.runoff._family import Family, FloodSize
-from course_lib.runoff._waves.lumping import HIGHEST_MM_H, fine_outflows_m3s, lump_units
-from course_lib.runoff._waves.refit import LumpedModel, Source
-from course_lib.runoff._waves.run import (
+from course_lib.runoff._interface import Family, FloodSize, State
+from course_lib.runoff._kinematic_lumping import (
+    HIGHEST_MM_H,
+    LumpedModel,
+    Source,
+    fine_outflows_m3s,
+    lump_units,
+)
+from course_lib.runoff._kinematic_run import (
     LONGEST_EXCHANGE_S,
     M_S_PER_MM_H,
     Distributed,
@@ -36,8 +40,8 @@ from course_lib.runoff.kinematic import FlowLaw, Hillslopes, Lumped, Soil
 from course_lib.runoff.terrain import Catchment
 
 if TYPE_CHECKING:
-    from course_lib.runoff._waves.solver import Network
-    from course_lib.runoff._waves.table_solver import Stores
+    from course_lib.runoff._kinematic_lumped_solver import Stores
+    from course_lib.runoff._kinematic_solver import Network
 
 __all__ = ["Basin", "LumpedBasin"]
 
@@ -251,7 +255,7 @@ class LumpedBasin(LumpedModel, ShownAsTable):
     @cached_property
     def _stores(self) -> "Stores":
         """Each sub-basin's slopes, followed by its channels."""
-        from course_lib.runoff._waves.table_solver import Stores
+        from course_lib.runoff._kinematic_lumped_solver import Stores
 
         outflows_m3s = fine_outflows_m3s(self._area_m2)
         curves, areas_m2, downstream = [], [], []
@@ -295,7 +299,7 @@ class LumpedBasin(LumpedModel, ShownAsTable):
         return rates_m_s, np.clip(np.minimum.accumulate(intervals_s), 0.1, LONGEST_EXCHANGE_S)
 
     def _advance(self, rain_mm: Array, dt_h: float, inside: Array | None) -> tuple[WaveRun, Array]:
-        from course_lib.runoff._waves.table_solver import route_tree
+        from course_lib.runoff._kinematic_lumped_solver import route_tree
 
         rain_m_s, dt_s = check_rain(rain_mm, dt_h)
         start_m3s = np.zeros(2 * len(self.slopes)) if inside is None else inside

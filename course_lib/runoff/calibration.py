@@ -11,10 +11,9 @@ from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
-from course_lib.runoff._contract import Model, check_model
-from course_lib.runoff._family import Family, FloodSize
-from course_lib.runoff._flood_run import FloodRunner, check_floods, pooled_ratio
-from course_lib.runoff._search import Found, search
+from course_lib.runoff._calibration_floods import FloodRunner, check_floods, pooled_ratio
+from course_lib.runoff._calibration_search import Found, search
+from course_lib.runoff._interface import Family, FloodSize, Model, check_model
 from course_lib.runoff.model import RunoffModel, _as_runoff_model, _constants, _describe
 from course_lib.runoff.scores import Scores, score
 from course_lib.runoff.separation import Separation

@@ -10,8 +10,8 @@ from course_lib._base.checks import check_measurements, check_positive, check_re
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._extent import without_spikes
-from course_lib.runoff._flood_search import FEWEST_STEPS, Found, Search
+from course_lib.runoff._floods_search import FEWEST_STEPS, Found, Search
+from course_lib.runoff._separation_proposal import without_spikes
 from course_lib.runoff.separation import Separation
 
 __all__ = ["Floods", "find_floods"]

@@ -21,14 +21,19 @@ import pandas as pd
 from course_lib._base.checks import Array, check_count, check_number, check_positive, check_series
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._family import Family, FloodSize
-from course_lib.runoff._waves.flow_laws import FlowLaw, Soil
-from course_lib.runoff._waves.lumping import HIGHEST_MM_H, Lumped, lump_units, steady_state
-from course_lib.runoff._waves.refit import Source
-from course_lib.runoff._waves.run import Distributed, WaveRun, run_network
+from course_lib.runoff._interface import Family, FloodSize
+from course_lib.runoff._kinematic_laws import FlowLaw, Soil
+from course_lib.runoff._kinematic_lumping import (
+    HIGHEST_MM_H,
+    Lumped,
+    Source,
+    lump_units,
+    steady_state,
+)
+from course_lib.runoff._kinematic_run import Distributed, WaveRun, run_network
 
 if TYPE_CHECKING:
-    from course_lib.runoff._waves.solver import Network
+    from course_lib.runoff._kinematic_solver import Network
 
 __all__ = ["FlowLaw", "Hillslopes", "Lumped", "Slope", "Soil", "WaveRun"]
 
@@ -124,7 +129,7 @@ class Hillslopes(Distributed):
 
     @property
     def _network(self) -> "Network":
-        from course_lib.runoff._waves.solver import Network
+        from course_lib.runoff._kinematic_solver import Network
 
         if not isinstance(self.soil, Soil):
             raise InputError(

@@ -16,7 +16,7 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
-from course_lib.runoff._contract import Model, Simulation, State, check_model
+from course_lib.runoff._interface import Model, Simulation, State, check_model
 from course_lib.runoff.storage import StorageModel
 from course_lib.runoff.units import to_discharge_m3s, to_runoff_mm_h
 

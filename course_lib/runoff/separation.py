@@ -19,7 +19,7 @@ from course_lib._base.checks import (
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._proposal import propose_points
+from course_lib.runoff._separation_proposal import propose_points
 from course_lib.runoff.units import to_runoff_mm_h
 
 __all__ = ["Separation", "separate"]

@@ -24,8 +24,15 @@ import pandas as pd
 from course_lib._base.checks import Array, check_number
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._contract import Model, Simulation, State
-from course_lib.runoff._family import Family, FloodSize, Range, check_fixed
+from course_lib.runoff._interface import (
+    Family,
+    FloodSize,
+    Model,
+    Range,
+    Simulation,
+    State,
+    check_fixed,
+)
 from course_lib.runoff.separation import Separation
 
 __all__ = [
@@ -160,7 +167,7 @@ class StorageModel(Model[Simulation]):
 
     def _route(self, rain_mm_h: Array, lengths_h: Array, inside: Any) -> tuple[Array, float, Any]:
         # Imported here, so that lessons which run no model do not wait for Numba.
-        from course_lib.runoff._stores.solver import route
+        from course_lib.runoff._storage_solver import route
 
         equation = tuple(map(float, self._equation()))
         return route(rain_mm_h, lengths_h, equation, inside or (0.0,) * 6)
@@ -368,7 +375,7 @@ class Kimura(StorageModel):
         return (f1, 1 - f1) if two_stores else (1.0,)
 
     def _advance(self, rain_mm: Array, dt_h: float, inside: Any) -> tuple[Simulation, Any]:
-        from course_lib.runoff._stores.lag import route_late
+        from course_lib.runoff._storage_solver import route_late
 
         fallen_mm, stores = inside or self._steady_inside(0.0)[1]
         total_mm = np.concatenate([[fallen_mm], rain_mm]).cumsum()[1:]

@@ -10,9 +10,9 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._geo.dem import Dem
 from course_lib.language import translate
-from course_lib.runoff._coverage import check_coverage
-from course_lib.runoff._drainage import cells_above, drainage_of, first_marked
-from course_lib.runoff._outlet import find_outlet
+from course_lib.runoff._terrain_drainage import cells_above, drainage_of, first_marked
+from course_lib.runoff._terrain_gaps import check_coverage
+from course_lib.runoff._terrain_outlet import find_outlet
 
 __all__ = ["Catchment", "Dem", "delineate", "upstream_area_km2"]
 

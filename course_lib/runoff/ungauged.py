@@ -17,8 +17,8 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
-from course_lib.runoff._waves.lumping import Lumped, steady_state
-from course_lib.runoff._waves.run import M_S_PER_MM_H
+from course_lib.runoff._kinematic_lumping import Lumped, steady_state
+from course_lib.runoff._kinematic_run import M_S_PER_MM_H
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes
 from course_lib.runoff.model import RunoffModel

@@ -11,8 +11,8 @@ from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.progress import counted
 from course_lib.language import translate
-from course_lib.runoff._contract import Model, check_model
-from course_lib.runoff._flood_run import FloodRunner, check_floods, pooled_ratio
+from course_lib.runoff._calibration_floods import FloodRunner, check_floods, pooled_ratio
+from course_lib.runoff._interface import Model, check_model
 from course_lib.runoff.calibration import Fit, _fit_quietly
 from course_lib.runoff.model import RunoffModel, _as_runoff_model
 from course_lib.runoff.scores import score

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from course_lib import CourseWarning, InputError
-from course_lib.runoff import _search
+from course_lib.runoff import _calibration_search
 from course_lib.runoff.calibration import evaluate, fit
 from course_lib.runoff.scores import score
 from course_lib.runoff.separation import separate
@@ -86,7 +86,7 @@ def test_a_useless_fit_says_so(flood):
 
 
 def test_a_search_that_does_not_converge_says_so(flood, monkeypatch):
-    monkeypatch.setattr(_search, "_MOST_TRIALS", 2)
+    monkeypatch.setattr(_calibration_search, "_MOST_TRIALS", 2)
     with pytest.warns(CourseWarning, match="did not converge"):
         fit(Hoshi, flood)
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from course_lib import Basin, InputError, Slope, Soil, datasets, delineate
+from course_lib._fast.many_rains import runoff_of_many
 from course_lib.lumping_experiments import runoff_side_by_side
 from course_lib.rainfall.synthetic import coloured_noise_rain
-from course_lib.runoff._waves.many_rains import runoff_of_many
 
 SOIL, BARE = Soil(0.6, 1.667, 0.015, 0.15, 1), Soil(0.6, 1.667, 0, 0.15, 0)
 

@@ -13,7 +13,7 @@ from benchmarks.outlets import resampled, shares
 from course_lib import CourseWarning, InputError, language
 from course_lib.datasets import JACKSBORO_OUTLET, jacksboro_dem
 from course_lib.io import read_dem
-from course_lib.runoff._drainage import drainage_of
+from course_lib.runoff._terrain_drainage import drainage_of
 from course_lib.runoff.terrain import Dem, delineate, upstream_area_km2
 from course_lib.teaching.plots.outlet import outlet_map
 

@@ -6,11 +6,10 @@ from scipy.integrate import solve_ivp
 from scipy.special import betaincinv
 
 from course_lib import Cascade, Hoshi, Kimura, PowerLaw, Prasad, route_peaks
+from course_lib._fast import octaves, storm_peaks
+from course_lib._fast.step_table import exact_step
 from course_lib.design_flood import DOKI
 from course_lib.rainfall._cascade_kernel import CELLS, ZOOMS, weight_table
-from course_lib.runoff import _storm_peaks
-from course_lib.runoff._stores import octaves
-from course_lib.runoff._stores.step_table import exact_step
 
 
 def true_peaks_mm_h(store, storms_mm, dt_h):
@@ -127,7 +126,7 @@ def test_no_peak_is_made_up_in_the_dry_tail_of_a_stiff_store(seed):
 )
 def test_real_models_and_violent_storms_never_need_the_full_solver(store, monkeypatch):
     solved_in_full = []
-    monkeypatch.setattr(_storm_peaks, "_peak_in_full", lambda *call: solved_in_full.append(call))
+    monkeypatch.setattr(storm_peaks, "_peak_in_full", lambda *call: solved_in_full.append(call))
     storms_mm = Cascade(0.1, DOKI.cascade.alpha).disaggregate(np.linspace(2, 900, 500), 0)
     assert (route_peaks(storms_mm, 0.1875, store, 3.6) > 0).all() and not solved_in_full
 

@@ -11,7 +11,7 @@ from scipy.optimize import brentq, least_squares
 
 from course_lib import CourseWarning, InputError
 from course_lib.datasets import JACKSBORO_SMALL_OUTLETS, jacksboro_dem
-from course_lib.runoff._family import FloodSize
+from course_lib.runoff._interface import FloodSize
 from course_lib.runoff.basin import Basin, LumpedBasin
 from course_lib.runoff.kinematic import FlowLaw, Hillslopes, Lumped, Slope, Soil
 from course_lib.runoff.response import SmallBasin, route

@@ -11,7 +11,7 @@ from course_lib._base.checks import Time, check_record
 from course_lib._base.display import as_html_text
 from course_lib._base.errors import InputError
 from course_lib.language import get_language, translate
-from course_lib.runoff._contract import Model
+from course_lib.runoff._interface import Model
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.validation import _tested

@@ -59,7 +59,7 @@ def steepest_descent() -> Figure:
     """A sketch: a small synthetic DEM, its flow directions, and the cells that drain
     through each.
     """
-    from course_lib.runoff._drainage import drainage_of
+    from course_lib.runoff._terrain_drainage import drainage_of
 
     rows, columns = np.indices((4, 5))
     dem = Dem(60.0 - 6 * rows + 7 * np.abs(columns - 2) + (rows * columns) % 3, 50, 50)

@@ -13,7 +13,7 @@ from course_lib._base.errors import InputError
 from course_lib._geo.dem import Dem
 from course_lib._geo.grid import Window
 from course_lib.language import translate
-from course_lib.runoff._drainage import drainage_of
+from course_lib.runoff._terrain_drainage import drainage_of
 from course_lib.runoff.terrain import Catchment
 from course_lib.teaching import _style as style
 from course_lib.teaching import _waves as waves

@@ -6,20 +6,68 @@
 `response` gives the source and the scales.
 """
 
+import math
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
+from scipy.special import roots_jacobi
 
 from course_lib._base.checks import Array, check_count, check_number, check_series
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._waves.gain import limit_gain, piecewise_gain
-from course_lib.runoff._waves.run import dry_or
+from course_lib.runoff._kinematic_run import dry_or
+
+# The gain of one kinematic wave element, G(ω) = |∫₀¹ exp(i ω x^p) dx|.
+#
+# The phase ω is 2π × frequency × the longest travel time.
+
+
+_LARGEST_BY_QUADRATURE = 50
+
+
+@lru_cache(maxsize=32)
+def _nodes(p: float) -> tuple[Array, Array]:
+    """With u = x^p, the mean over x becomes an integral with the weight u^(1/p − 1)."""
+    nodes, weights = roots_jacobi(40, 0, 1 / p - 1)
+    return (nodes + 1) / 2, weights / weights.sum()
+
+
+def limit_gain(phase: Array, p: float) -> Array:
+    """|mean over x from 0 to 1 of exp(i ω x^p)|: eq. 11 for infinitely many pieces."""
+    gain = np.ones(phase.shape)
+    slow = (phase > 0) & (phase <= _LARGEST_BY_QUADRATURE)
+    nodes, weights = _nodes(p)
+    # With @, the BLAS library would keep a second core spinning, which slows the browser.
+    gain[slow] = np.abs(np.sum(np.exp(1j * np.outer(phase[slow], nodes)) * weights, axis=1))
+
+    # Quick waves cancel everywhere but at the two ends, and integrating by parts gives a series.
+    fast, power = phase > _LARGEST_BY_QUADRATURE, 1 / p
+    z = 1j * phase[fast]
+    term, from_the_foot = 1 / z, 0 * z
+    for order in range(1, 15):
+        from_the_foot, term = from_the_foot + term, term * (order - power) / z
+    gain[fast] = power * np.abs(np.exp(z) * from_the_foot + math.gamma(power) * (-z) ** -power)
+    return gain
+
+
+def piecewise_gain(phase: Array, p: float, pieces: int) -> Array:
+    """Eq. 11, corrected, with the element's length and its longest travel time scaled to 1.
+
+    Its double sum is the squared size of one complex sum, which is what is computed here.
+    """
+    travel = np.linspace(0, 1, pieces + 1) ** p
+    half_width, middle = np.diff(travel) / 2, (travel[1:] + travel[:-1]) / 2  # e and f + 1.
+    total = np.zeros(phase.shape, dtype=complex)
+    for e, f in zip(half_width, middle, strict=True):
+        total += np.sinc(phase * e / np.pi) * np.exp(1j * phase * f)
+    return np.abs(total) / pieces
+
 
 if TYPE_CHECKING:
-    from course_lib.runoff._waves.solver import Network
+    from course_lib.runoff._kinematic_solver import Network
 
 _P_LIMITS = (0.1, 1.0)
 # The slope hands water to the channel at least this often, and sooner in heavy rain.
@@ -187,7 +235,7 @@ def _slope_and_channel(
     p_slope: float, p_channel: float, beta: float, length_ratio: float, cells: int
 ) -> "Network":
     """Two units of length 1, each with depth = its travel time × flow^p."""
-    from course_lib.runoff._waves.solver import Network
+    from course_lib.runoff._kinematic_solver import Network
 
     travel_time = _channel_time(p_channel, beta, length_ratio)
     # A quicker channel would change nothing, and need countless sub-steps.
@@ -213,10 +261,12 @@ def _route(
     network: "Network", rain: Array, dt: float, start: Array | None = None
 ) -> tuple[Array, float, Array]:
     """The solver's rows, the peak and the last depths, all without dimensions."""
-    from course_lib.runoff._waves import solver
+    from course_lib.runoff import _kinematic_solver
 
     dt = check_number("dt", dt, 1e-9, 1000)
-    return solver.route(rain, dt, _LONGEST_EXCHANGE, network, dry_or(start, network), False)[:3]
+    return _kinematic_solver.route(
+        rain, dt, _LONGEST_EXCHANGE, network, dry_or(start, network), False
+    )[:3]
 
 
 def route(

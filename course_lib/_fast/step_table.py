@@ -17,7 +17,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.special import expit, logit
 
 from course_lib._base.checks import Array
-from course_lib.runoff._stores.octaves import WORST_PLACES, Axis, new_axis, nodes, parabolas, places
+from course_lib._fast.octaves import WORST_PLACES, Axis, new_axis, nodes, parabolas, places
 
 REACH_MM = 4096  # A storm with more rain than this is solved in full.
 TOLERANCE = 5e-4  # So is one whose peak may be further off than this share.

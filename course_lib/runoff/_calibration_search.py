@@ -10,8 +10,7 @@ import numpy as np
 from scipy.optimize import leastsq
 
 from course_lib._base.checks import Array
-from course_lib.runoff._contract import Model
-from course_lib.runoff._family import Family, Range
+from course_lib.runoff._interface import Family, Model, Range
 
 _MOST_TRIALS = 200  # For each starting point.
 _OUT_OF_TRIALS = 5  # leastsq's status code.

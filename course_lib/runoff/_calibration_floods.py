@@ -10,7 +10,7 @@ import pandas as pd
 from course_lib._base.checks import Array
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._contract import Model, Simulation
+from course_lib.runoff._interface import Model, Simulation
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import _check_separation, _holds_daily_means

@@ -1,8 +1,4 @@
-"""Gaps in a DEM that pass the flow on: ponds, lakes and rivers that have no elevations.
-
-A laser gets no echo from water, so a fine DEM has gaps just where the flow is. Left as they are,
-each would swallow its river as the sea does.
-"""
+"""Gaps in a DEM: ponds, lakes and rivers that pass the flow on, and data that end too soon."""
 
 import numpy as np
 import scipy  # It loads `stats`, which takes half a second, only when that is used.
@@ -12,6 +8,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from course_lib._base.checks import Array
 from course_lib._geo.dem import Dem
+from course_lib.language import translate
 
 AROUND = np.ones((3, 3), dtype=bool)
 _WIDEST_RIVER_M = 300  # An unmarked gap that is wider, and open to the grid's edge, is the sea.
@@ -138,3 +135,53 @@ class Holes:
         """Each cell's next cell on the way to its hole's exit, which is its own next."""
         below = dijkstra(self._network, False, exits, min_only=True, return_predecessors=True)[1]
         return np.where(below >= 0, below, np.arange(len(below)))
+
+
+_LARGEST_POND_KM2 = 1.0  # A larger gap, if the file does not call it water, may be a missing tile.
+
+
+def check_coverage(
+    dem: Dem, holes: np.ndarray, mask: np.ndarray, outlet: tuple[int, int]
+) -> tuple[list[str], list[str]]:
+    """Warnings, and notes that need none."""
+    doubts, notes = [], []
+    beyond = np.isnan(dem.elevation_m) & ~holes
+    if holes.any():
+        patches, _ = ndimage.label(holes, AROUND)
+        inside = holes & mask
+        unexplained = holes if dem.inland_water is None else holes & ~dem.inland_water
+        # A gap on the divide may have taken some of the basin. The river below the outlet has not.
+        at_outlet = patches[tuple(slice(max(each - 1, 0), each + 2) for each in outlet)]
+        beyond |= unexplained & ~mask & ~np.isin(patches, at_outlet)
+        cell_km2 = dem.dx_m * dem.dy_m / 1e6
+        if inside.any():
+            notes.append(
+                translate(
+                    "{count} cell(s) without data ({area:.3g} km² in {holes} hole(s)) were taken "
+                    "as inland water. They pass the flow on, at the level of their lowest banks.",
+                    count=inside.sum(),
+                    area=inside.sum() * cell_km2,
+                    holes=len(np.unique(patches[inside])),
+                )
+            )
+        sizes_km2 = np.bincount(patches[inside & unexplained], minlength=1) * cell_km2
+        if sizes_km2.max() > _LARGEST_POND_KM2:
+            doubts.append(
+                translate(
+                    "A gap of {area:.3g} km² in the data, from {cell} on, was taken as a lake or "
+                    "a river. If a tile is missing there, add it: the basin may be wrong.",
+                    area=sizes_km2.max(),
+                    cell=divmod(int(np.argmax(patches == sizes_km2.argmax())), mask.shape[1]),
+                )
+            )
+    at_edge = mask & ndimage.binary_dilation(beyond, AROUND, border_value=1)
+    at_edge[outlet] = False  # An outlet may well be on the coast.
+    if at_edge.any():
+        doubts.append(
+            translate(
+                "The catchment touches the edge of the grid or of its data in {count} cell(s), so "
+                "part of it may be missing. Use a DEM that reaches beyond the ridge.",
+                count=at_edge.sum(),
+            )
+        )
+    return doubts, notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from course_lib._base.checks import Array
 from course_lib.rainfall._loss_law import LossLaw
-from course_lib.runoff._contract import Model
+from course_lib.runoff._interface import Model
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import StorageModel
 
@@ -35,7 +35,7 @@ def _store_peak_finder(store: Model, dt_h: float) -> Callable[[Array], Array]:
         return lambda storms_mm: np.array([_peak_in_full(store, each, dt_h) for each in storms_mm])
 
     # Imported here, since Numba is slow to import.
-    from course_lib.runoff._stores import loop_peaks, loop_step, peaks, step_table
+    from course_lib._fast import loop_peaks, step_table, store_peaks
 
     k1, k2, p1, p2 = map(float, store._equation())
     tabulating = threading.Lock()
@@ -44,9 +44,9 @@ def _store_peak_finder(store: Model, dt_h: float) -> Callable[[Array], Array]:
         if k2 == 0:  # Kimura's lag moves the peak, but does not change it.
             with tabulating:  # Otherwise each thread would make the first table for itself.
                 tabulated = step_table.tabulate(k1, p1, dt_h, storms_mm.shape[1])
-            result = peaks.peaks_mm_h(storms_mm, tabulated, k1, p1, *store._loss_rule())
+            result = store_peaks.peaks_mm_h(storms_mm, tabulated, k1, p1, *store._loss_rule())
         else:
-            result = loop_peaks.peaks_mm_h(storms_mm, dt_h, loop_step.tabulate(k1, k2, p1, p2))
+            result = loop_peaks.peaks_mm_h(storms_mm, dt_h, loop_peaks.tabulate(k1, k2, p1, p2))
         for number in np.flatnonzero(np.isnan(result)):  # Beyond the quick path.
             result[number] = _peak_in_full(store, storms_mm[number], dt_h)
         return result

@@ -10,7 +10,7 @@ from course_lib._base.errors import InputError
 from course_lib._geo.dem import Dem, Located
 from course_lib._geo.projection import way_to
 from course_lib.language import translate
-from course_lib.runoff._drainage import Drainage
+from course_lib.runoff._terrain_drainage import Drainage
 
 Cell = tuple[int, int]
 

@@ -12,7 +12,7 @@ from course_lib._base.checks import Array
 from course_lib._base.progress import progress_bar
 from course_lib._geo.dem import Dem
 from course_lib.language import translate
-from course_lib.runoff._holes import Holes, find_holes
+from course_lib.runoff._terrain_gaps import Holes, find_holes
 
 # The eight neighbours as (down, right), with their codes in the D8 convention.
 _D8_CODES = {

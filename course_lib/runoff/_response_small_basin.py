@@ -12,8 +12,9 @@ from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
-from course_lib.runoff._contract import Model
-from course_lib.runoff._open_book import (
+from course_lib.runoff._interface import Model
+from course_lib.runoff._kinematic_run import M_S_PER_MM_H, WaveRun, steady_network, wave_run
+from course_lib.runoff._response_open_book import (
     _CELLS,
     _P_LIMITS,
     _route,
@@ -21,10 +22,9 @@ from course_lib.runoff._open_book import (
     optimal_step,
     total_gain,
 )
-from course_lib.runoff._waves.run import M_S_PER_MM_H, WaveRun, steady_network, wave_run
 
 if TYPE_CHECKING:
-    from course_lib.runoff._waves.solver import Network
+    from course_lib.runoff._kinematic_solver import Network
 
 
 def soil_coefficient(

@@ -11,8 +11,8 @@ from numba import uint64
 
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
-from course_lib.runoff._stores.octaves import cell_of, on_parabola
-from course_lib.runoff._stores.step_table import REACH_MM, StepTable
+from course_lib._fast.octaves import cell_of, on_parabola
+from course_lib._fast.step_table import REACH_MM, StepTable
 
 LANES = 16
 QUICK = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import Array, check_number, check_series
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.runoff._contract import Model, Simulation
+from course_lib.runoff._interface import Model, Simulation
 
 if TYPE_CHECKING:
-    from course_lib.runoff._waves.solver import Network
+    from course_lib.runoff._kinematic_solver import Network
 
 M_S_PER_MM_H = 1 / 3.6e6
 # Units and stores hand water on at least this often, and sooner where they respond quickly.
@@ -98,7 +98,7 @@ def dry_or(depths: Array | None, network: "Network") -> Array:
 
 def steady_network(network: "Network", rate: float) -> tuple[float, Array]:
     """The storage, as a depth over the slopes, and each cell's depth, under a steady rain."""
-    from course_lib.runoff._waves.steady_solver import steady_depths
+    from course_lib.runoff._kinematic_solver import steady_depths
 
     depths, areas = steady_depths(network, rate), network.length * network.width
     volume = depths @ np.repeat(areas / network.cells, network.cells)
@@ -113,7 +113,7 @@ def run_network(
     keep_profile: bool = False,
 ) -> tuple[WaveRun, Array]:
     """The run from the depths `start_m`, and the depths after it."""
-    from course_lib.runoff._waves.solver import route
+    from course_lib.runoff._kinematic_solver import route
 
     rain_m_s, dt_s = check_rain(rain_mm, dt_h)
     result, peak_m3s, end_m, profile = route(

@@ -1,1 +1,0 @@
-"""The time loops of the storage function models."""

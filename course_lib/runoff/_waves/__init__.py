@@ -1,1 +1,0 @@
-"""The flow laws, time loops and lumping of the kinematic wave."""
