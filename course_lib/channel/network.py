@@ -21,12 +21,11 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps
 from course_lib._base.words import store_name
-from course_lib.channel._contract import END, MEAN, FlowState, Part, Passage, begin
-from course_lib.channel._many_storms import route_many, run_off_many
-from course_lib.channel._rules import rule_name
-from course_lib.channel._storm_table import check_storms
-from course_lib.channel._sub_basin import run_off
-from course_lib.channel.reservoir import Reservoir
+from course_lib._fast.network_peaks import route_many, run_off_many
+from course_lib.channel._interface import END, MEAN, FlowState, Part, Passage, begin
+from course_lib.channel._network_storms import check_storms
+from course_lib.channel._network_sub_basin import run_off
+from course_lib.channel.reservoir import Reservoir, _rule_name
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel, _constants
 
@@ -390,7 +389,7 @@ def _in_words(part: Any) -> str:
         words = f"{part.area_km2:.4g} km², {store}"
         return f"{words}, {part._losses_in_words()}".rstrip(", ") if part.losses else words
     if isinstance(part, Reservoir):
-        return ", ".join(map(rule_name, part._rules(object)))
+        return ", ".join(map(_rule_name, part._rules(object)))
     return translate("junction") if part is None else _with_symbols(part, vars(part))
 
 

@@ -17,11 +17,43 @@ from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib._base.labels import check_steps
-from course_lib.channel._contract import END, MEAN, START, FlowState, Passage, Reach, Routed
-from course_lib.channel._lag import delay, steady_queue
+from course_lib.channel._interface import END, MEAN, START, FlowState, Passage, Reach, Routed
 from course_lib.language import translate
 
 __all__ = ["ChannelStorage", "FlowState", "Muskingum", "MuskingumFit", "Routed", "fit"]
+
+_Queue = tuple[
+    Array, Array
+]  # The edges of the spells that wait, in hours from now, and their flow.
+
+
+def _steady_queue(flow_m3s: float, lag_h: float) -> _Queue:
+    return np.array([0.0, lag_h]), np.full((3, 1), flow_m3s)
+
+
+def _delay(flow_m3s: Array, dt_h: float, queue: _Queue) -> tuple[Array, Array, _Queue]:
+    """The three rows of the late flow, the m³ that wait at each step's end, and the new queue."""
+    count, waiting = flow_m3s.shape[1], queue[1].shape[1]
+    now_h = dt_h * np.arange(count + 1)
+    edges_h = np.append(queue[0], queue[0][-1] + now_h[1:])
+    spells = np.hstack([queue[1], flow_m3s])
+    lengths_h = np.diff(edges_h)
+    entered = np.append(0.0, np.cumsum(spells[1] * lengths_h))
+
+    spell = np.clip(np.searchsorted(edges_h, now_h - 1e-9 * dt_h) - 1, 0, len(lengths_h) - 1)
+    share = np.clip((now_h - edges_h[spell]) / lengths_h[spell], 0, 1)
+    start, mean, end = spells[:, spell]
+    # A parabola through the spell's ends, with its mean. A straight line would blunt every peak.
+    most = np.abs(end - start) / 6  # With more, it would pass beyond its ends.
+    bulge = np.clip(mean - (start + end) / 2, -most, most)
+    flows = start + (end - start) * share + 6 * bulge * share * (1 - share)
+    rise = np.clip(end - start, -2 * np.abs(mean), 2 * np.abs(mean))
+    left = entered[spell] + lengths_h[spell] * share * (mean - rise * (1 - share) / 2)
+
+    late_m3s = np.array([flows[:-1], np.diff(left) / dt_h, flows[1:]])
+    waiting_m3 = 3600 * (entered[waiting + 1 :] - left[1:])
+    return late_m3s, waiting_m3, (edges_h[spell[-1] :] - now_h[-1], spells[:, spell[-1] :])
+
 
 _SAME_VOLUME = 0.1  # Two stations' volumes may differ by this share, from their ratings alone.
 
@@ -193,7 +225,7 @@ class ChannelStorage(Reach):
     def _start(self, inflow_m3s: float, first: float | None) -> tuple[float, float, Any]:
         flow_m3s = float(inflow_m3s if first is None else first)
         stored_m3 = 3600 * self.k * flow_m3s**self.p
-        queue = steady_queue(flow_m3s, self.lag_h)
+        queue = _steady_queue(flow_m3s, self.lag_h)
         return flow_m3s, stored_m3 + 3600 * self.lag_h * flow_m3s, (stored_m3, queue)
 
     def _advance(self, inflow_m3s: Array, dt_h: float, inside: Any) -> Passage:
@@ -207,7 +239,7 @@ class ChannelStorage(Reach):
         )
         waiting_m3: Any = 0.0
         if self.lag_h > 0:
-            outflow_m3s, waiting_m3, queue = delay(outflow_m3s, dt_h, queue)
+            outflow_m3s, waiting_m3, queue = _delay(outflow_m3s, dt_h, queue)
         return Passage(outflow_m3s, volumes_m3 + waiting_m3, (volumes_m3[-1], queue))
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.channel._contract import END, MEAN, START, Part
-from course_lib.channel._sub_basin import _effective_rain, run_off
+from course_lib.channel._interface import END, MEAN, START, Part
+from course_lib.channel._network_sub_basin import _effective_rain, run_off
 from course_lib.channel.reservoir import _FREE, Reservoir
 from course_lib.channel.routing import ChannelStorage
 from course_lib.runoff.model import RunoffModel
@@ -82,7 +82,7 @@ def _power_law(k: float, p: float, storage: float) -> Pond:
 
 def _follow(pond: Pond, inflow: Any, lengths_h: Array) -> tuple[Array, Array, np.ndarray]:
     """The outflow, and for each storm the largest volume and whether it was within TOLERANCE."""
-    from course_lib.channel._side_by_side import route  # Numba is slow to import.
+    from course_lib._fast.network_pools import route  # Numba is slow to import.
 
     def attempt(rows: Any, sub_steps: int) -> tuple[Array, Array, np.ndarray]:
         outflow, largest, error = route(*rows, lengths_h, sub_steps, *pond)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.channel._contract import END, START, Passage
+from course_lib.channel._interface import END, START, Passage
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Kimura
 
