@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.rainfall._loss_law import LossLaw
+from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._interface import Model
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import StorageModel

@@ -22,8 +22,7 @@ from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
 from course_lib.design_storms._routing import areas_km2
 from course_lib.language import translate
-from course_lib.rainfall._annual_maxima import _whole_steps
-from course_lib.rainfall._over_threshold import separate_peaks
+from course_lib.rainfall._frequency_maxima import _whole_steps, separate_peaks
 
 Rain: TypeAlias = pd.Series | pd.DataFrame
 Part = str | Sequence[str] | None

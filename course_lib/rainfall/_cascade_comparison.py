@@ -16,8 +16,7 @@ from course_lib._base.checks import (
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import listed
 from course_lib.language import translate
-from course_lib.rainfall._annual_maxima import _whole_steps
-from course_lib.rainfall._over_threshold import separate_peaks
+from course_lib.rainfall._frequency_maxima import _whole_steps, separate_peaks
 
 if TYPE_CHECKING:
     from course_lib.rainfall.cascade import Cascade

@@ -31,10 +31,9 @@ from course_lib._base.checks import Array, check_count, check_number, check_posi
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import as_table, check_points, from_degrees, mask_polygon
-from course_lib.rainfall._frames import could_be_degrees, place, place_alone, place_targets
-from course_lib.rainfall._gauges import as_rain, check_gauges, check_same_frame, warn_if_far
-from course_lib.rainfall._thiessen import ThiessenAreas
+from course_lib.rainfall._areal_basin import as_table, check_points, from_degrees, mask_polygon
+from course_lib.rainfall._areal_frames import could_be_degrees, place, place_alone, place_targets
+from course_lib.rainfall._areal_gauges import as_rain, check_gauges, check_same_frame, warn_if_far
 
 __all__ = [
     "MonteCarloMean",
@@ -46,6 +45,40 @@ __all__ = [
     "monte_carlo_mean",
     "thiessen_weights",
 ]
+
+
+class _ThiessenAreas:
+    """The areas in one basin, for whichever of its gauges are working. All in metres."""
+
+    def __init__(self, xy: Array, polygon: Any) -> None:
+        self._xy, self._polygon = xy, polygon
+        self._box = shapely.box(*polygon.bounds)
+        # When a gauge fails, only its neighbours' polygons change. The others are cut once.
+        self._known_m2: dict[bytes, float] = {}
+
+    def of(self, working: np.ndarray) -> Array:
+        """Each working gauge's area in m². Gauges at one place share theirs equally."""
+        places, place_of, counts = np.unique(
+            self._xy[working].round(3), axis=0, return_inverse=True, return_counts=True
+        )
+        if len(places) == 1:
+            return np.full(len(working), self._polygon.area / len(working))
+        cells = shapely.get_parts(
+            shapely.voronoi_polygons(shapely.multipoints(places), extend_to=self._box)
+        )
+        areas_m2 = np.zeros(len(places))
+        for cell in shapely.intersection(cells, self._box):
+            if cell.area > 0:
+                owner = np.hypot(*(places - cell.centroid.coords[0]).T).argmin()
+                areas_m2[owner] += self._area_inside_m2(cell)
+        return (areas_m2 / counts)[place_of.ravel()]
+
+    def _area_inside_m2(self, cell: Any) -> float:
+        key = shapely.get_coordinates(shapely.normalize(cell)).round(3).tobytes()
+        if key not in self._known_m2:
+            self._known_m2[key] = self._polygon.intersection(cell).area
+        return self._known_m2[key]
+
 
 _GRID_POINTS = 4000
 _MOST_DISTANCES = 20_000_000
@@ -197,7 +230,7 @@ def basin_mean(
     points = _grid_inside(polygon, cell_m)
     check_same_frame(gauges, points)
     distances, means_mm = _distances(points, gauges.xy), np.full(len(depths_mm), np.nan)
-    thiessen, shares = ThiessenAreas(gauges.xy, polygon), []
+    thiessen, shares = _ThiessenAreas(gauges.xy, polygon), []
     for steps, working in _by_working_gauges(depths_mm):
         if power == np.inf and cell_m is None:
             share = thiessen.of(working) / polygon.area
@@ -250,7 +283,7 @@ def thiessen_weights(
         )
     points, everyone = _grid_inside(polygon, None), np.arange(count)
     check_same_frame(gauges, points)
-    areas_m2 = ThiessenAreas(gauges.xy, polygon).of(everyone)
+    areas_m2 = _ThiessenAreas(gauges.xy, polygon).of(everyone)
     weights = areas_m2 / polygon.area
     warn_if_far(_distances(points, gauges.xy), [(everyone, weights)])
     names = table.index if isinstance(table, pd.DataFrame) else None

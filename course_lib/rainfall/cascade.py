@@ -16,8 +16,12 @@ from course_lib._base.errors import InputError
 from course_lib._base.printing import printable
 from course_lib.language import translate
 from course_lib.rainfall._cascade_comparison import compared_with_record
-from course_lib.rainfall._cascade_estimation import estimate, weight_histogram
-from course_lib.rainfall._cascade_levels import at_the_levels, coarse_to_fine
+from course_lib.rainfall._cascade_estimation import (
+    at_the_levels,
+    coarse_to_fine,
+    estimate,
+    weight_histogram,
+)
 
 __all__ = ["Cascade", "estimate", "weight_histogram"]
 

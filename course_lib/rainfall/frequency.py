@@ -20,10 +20,9 @@ from course_lib._base.checks import (
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
-from course_lib.rainfall._annual_maxima import annual_maxima
-from course_lib.rainfall._distributions import FAMILIES
-from course_lib.rainfall._over_threshold import peaks_over_threshold
-from course_lib.rainfall._trend import Trend, trend
+from course_lib.rainfall._frequency_distributions import FAMILIES
+from course_lib.rainfall._frequency_maxima import annual_maxima, peaks_over_threshold
+from course_lib.rainfall._frequency_trend import Trend, trend
 
 __all__ = [
     "DISTRIBUTIONS",

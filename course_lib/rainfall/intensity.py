@@ -11,14 +11,14 @@ check them against your office's standard.
 """
 
 from course_lib.rainfall._intensity_curve import FORMULAS, Curve, centre_peaked_mm, fit
-from course_lib.rainfall._intensity_table import Analysis, analyse, maxima_by_duration
-from course_lib.rainfall._rational import (
+from course_lib.rainfall._intensity_rational import (
     kadoya_minutes,
     kraven_minutes,
     pwri_minutes,
     rational_hydrograph_m3s,
     rational_peak_m3s,
 )
+from course_lib.rainfall._intensity_table import Analysis, analyse, maxima_by_duration
 
 __all__ = [
     "FORMULAS",

@@ -11,7 +11,7 @@ from scipy import stats
 from course_lib import CourseWarning, InputError
 from course_lib.datasets import england_annual_maxima
 from course_lib.io import read_record
-from course_lib.rainfall._distributions import _l_moments
+from course_lib.rainfall._frequency_distributions import _l_moments
 from course_lib.rainfall.frequency import (
     DISTRIBUTIONS,
     annual_maxima,

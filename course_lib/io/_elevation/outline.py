@@ -17,7 +17,7 @@ from course_lib._geo.projection import check_projection, unproject
 from course_lib.io._elevation.tile import broken, text_of
 from course_lib.io._sources import files_of
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import is_catchment, mask_polygon
+from course_lib.rainfall._areal_basin import is_catchment, mask_polygon
 
 _DECIMALS = 7  # Of a degree: 1 cm.
 _KINDS = (

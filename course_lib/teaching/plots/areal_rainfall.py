@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import as_polygon, check_not_degrees, check_points
+from course_lib.rainfall._areal_basin import as_polygon, check_not_degrees, check_points
 from course_lib.rainfall.areal import basin_mean, idw
 from course_lib.teaching import _style as style
 

@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 from course_lib._base.display import show_time
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import as_polygon
-from course_lib.rainfall._frames import place
-from course_lib.rainfall._gauges import check_gauges
+from course_lib.rainfall._areal_basin import as_polygon
+from course_lib.rainfall._areal_frames import place
+from course_lib.rainfall._areal_gauges import check_gauges
 from course_lib.rainfall.areal import from_degrees
 from course_lib.river import River
 from course_lib.teaching import _style as style

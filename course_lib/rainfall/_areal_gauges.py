@@ -10,7 +10,7 @@ from course_lib._base.checks import Array, check_series
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import as_text, is_default, listed, positions
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import as_table, check_points, is_north_first, names_degrees
+from course_lib.rainfall._areal_basin import as_table, check_points, is_north_first, names_degrees
 
 _FAR_M = 50_000  # Three times the spacing of AMeDAS gauges.
 _MOST_FAR_SHARE = 0.25

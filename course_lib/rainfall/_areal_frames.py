@@ -16,7 +16,7 @@ from course_lib._geo.projection import (
     unproject,
 )
 from course_lib.language import translate
-from course_lib.rainfall._basin_shape import (
+from course_lib.rainfall._areal_basin import (
     as_polygon,
     check_points,
     is_catchment,
@@ -24,7 +24,7 @@ from course_lib.rainfall._basin_shape import (
     looks_like_degrees,
     names_degrees,
 )
-from course_lib.rainfall._gauges import Gauges, check_same_frame
+from course_lib.rainfall._areal_gauges import Gauges, check_same_frame
 
 _UNITS = ("degrees", "metres")
 _FARTHEST_M = 500_000  # With no gauge this near, the coordinates are at fault.
