@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks._timing import print_first_call
+from course_lib._fast import members as _kernel
 from course_lib.datasets import MUKAWA_AREA_KM2, mukawa_1992
-from course_lib.forecast import _kernel, replay
+from course_lib.forecast import replay
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi
 

@@ -14,7 +14,7 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib._fast.storm_peaks import peak_finder
 from course_lib.design_storms._plan import Plan
-from course_lib.design_storms._routing import route, without_dams
+from course_lib.design_storms._storms import route, without_dams
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.frequency import Distribution, _check_same_duration, fit

@@ -13,14 +13,17 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib.channel.network import Network
 from course_lib.design_storms._limits import Limit
-from course_lib.design_storms._routing import Flood, has_dams, route, without_dams
 from course_lib.design_storms._storms import (
+    Flood,
     Rain,
     basin_rain,
+    has_dams,
     multiplied,
     only_rain,
+    route,
     step_h,
     wettest_spell,
+    without_dams,
 )
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel

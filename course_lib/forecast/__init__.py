@@ -12,7 +12,7 @@ To read the code, follow one reading:
 """
 
 from course_lib.forecast._forecaster import Forecaster
-from course_lib.forecast._noise import Noise
+from course_lib.forecast._members import Noise
 from course_lib.forecast._replay import replay
 from course_lib.forecast._scores import Skill, score
 

@@ -9,18 +9,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array, Time, check_count, check_number
+from course_lib._base.display import show_time
 from course_lib._base.errors import warn
 from course_lib.channel.rating import Rating
 from course_lib.forecast import _inputs
 from course_lib.forecast._kalman import Kalman
-from course_lib.forecast._members import DRAWS, Dynamics, even_draws
-from course_lib.forecast._noise import Noise
-from course_lib.forecast._notes import note
+from course_lib.forecast._members import DRAWS, Dynamics, Noise, even_draws
 from course_lib.forecast._open_loop import OpenLoop
 from course_lib.forecast._outlook import Levels, Outlook
 from course_lib.forecast._particles import Particles
 from course_lib.forecast._rain import Rain
 from course_lib.forecast._screen import SET_ASIDE, Screen, is_unusable
+from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.units import to_discharge_m3s
 
@@ -228,3 +228,24 @@ class Forecaster:
             rows[:, 0] = simple[self._method]
         rows[:, :5] *= self._m3s
         return rows
+
+
+def note(kind: str, times: list[pd.Timestamp]) -> str:
+    words = {
+        "missing": translate("The reading was missing, so the model went on without it"),
+        "impossible": translate("The reading was negative or impossibly high, and was set aside"),
+        "spike": translate("The reading leapt further than the rain explains, and was set aside"),
+        "frozen": translate("The gauge seemed frozen, and its reading was set aside"),
+        "jump": translate("A second reading bore out a leap, and the forecast followed it"),
+        "no rain": translate("The rain was missing, and the last three hours' mean stood in"),
+        "lost": translate("The filter could not follow the reading, and was started again from it"),
+        "silence": translate(
+            "After 12 hours with no data, forecasts stopped until the next reading"
+        ),
+    }
+    return translate(
+        "{what}: {count} time(s), first at {first}.",
+        what=words[kind],
+        count=len(times),
+        first=show_time(times[0]),
+    )

@@ -10,7 +10,7 @@ from course_lib._base.checks import HOUR, Array, check_number, check_series
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import times_of
-from course_lib.forecast._noise import Noise
+from course_lib.forecast._members import Noise
 from course_lib.language import translate
 from course_lib.runoff._interface import check_model
 from course_lib.runoff.model import RunoffModel

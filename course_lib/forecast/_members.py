@@ -7,13 +7,53 @@ ln c    c multiplies k₁, and c² multiplies k₂.
 """
 
 import math
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.special import ndtri
 
-from course_lib._base.checks import Array
-from course_lib.forecast._noise import Noise
+from course_lib._base.checks import Array, check_number
 from course_lib.runoff.storage import StorageModel
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Standard deviations, as shares: 0.1 is 10%. They mean the same on any time step.
+
+    Parameters
+    ----------
+    flow
+        The error that the model adds to the runoff in an hour.
+    trend
+        The same for the runoff's rate of change. Only a two-valued store, such as Hoshi's, has one.
+    rain
+        The error of an hour's measured rain.
+    reading
+        The error of a reading of discharge.
+    runoff_ratio, storage
+        How far this flood's effective rain, and its k, may be from the model's. The filter
+        estimates a factor on each. 0 holds the factor at 1.
+    forecast_rain
+        The error of the forecast rain r, as a share of r + 1 mm/h. It widens the band only.
+    low_flow_mm_h
+        Below this runoff, the errors of the flow and of the reading shrink no further.
+    """
+
+    flow: float = 0.12
+    trend: float = 0.15
+    rain: float = 0.1
+    reading: float = 0.03
+    runoff_ratio: float = 1.0
+    storage: float = 0.2
+    forecast_rain: float = 1.0
+    low_flow_mm_h: float = 0.5
+
+    def __post_init__(self) -> None:
+        # A reading with no error at all would leave every particle without weight.
+        limits = {"reading": (1e-3, 2), "low_flow_mm_h": (1e-3, 1e3)}
+        for field in fields(self):
+            check_number(field.name, getattr(self, field.name), *limits.get(field.name, (0, 2)))
+
 
 STATES, DRAWS = 4, 5
 _LARGEST_LOG = 2.0  # No reading moves a factor beyond 7.4, or below its inverse.
@@ -25,7 +65,7 @@ class Dynamics:
 
     def __init__(self, model: StorageModel, dt_h: float, early_h: float, noise: Noise) -> None:
         # Imported here, so that a forecast without a filter does not wait for this kernel.
-        from course_lib.forecast import _kernel
+        from course_lib._fast import members as _kernel
 
         k1, k2, p1, p2 = map(float, model._equation())
         if k2 * p2 / (k1 * p1) < _QUICKEST_H:  # So narrow a loop closes within a sub-step.

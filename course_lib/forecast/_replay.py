@@ -12,7 +12,7 @@ from course_lib._base.errors import InputError, warn
 from course_lib.channel.rating import Rating
 from course_lib.forecast._forecaster import Forecaster
 from course_lib.forecast._inputs import check_future
-from course_lib.forecast._noise import Noise
+from course_lib.forecast._members import Noise
 from course_lib.forecast._outlook import Levels
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from course_lib import Hoshi, Kimura, Linear, LinearLoop, LossLaw, PowerLaw, Prasad, RunoffModel
-from course_lib.forecast import Noise, _kernel, replay
+from course_lib._fast import members as _kernel
+from course_lib.forecast import Noise, replay
 
 # On 3.6 km², 1 m³/s is 1 mm/h. Below low_flow_mm_h the errors are fixed: here 0.3 and 0.5 mm/h.
 LINEAR = RunoffModel(Linear(k=5), 3.6, losses=1)

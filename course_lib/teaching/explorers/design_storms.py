@@ -8,8 +8,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from course_lib.design_storms import Plan, basin_rain, stretch
-from course_lib.design_storms._routing import route, without_dams
-from course_lib.design_storms._storms import step_h
+from course_lib.design_storms._storms import route, step_h, without_dams
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, dropdown, slider

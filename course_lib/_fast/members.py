@@ -18,7 +18,7 @@ import numpy as np
 
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
-from course_lib.forecast._powers import exp, log
+from course_lib._fast.powers import exp, log
 
 # The rows of `members`. SECOND is dy/dt in a two-valued store, and y of Kimura's second store.
 Y, SECOND, LOG_F, LOG_C = range(4)
