@@ -13,7 +13,7 @@ from course_lib.language import translate
 from course_lib.rainfall import areal
 from course_lib.river._inputs import MissingInput, blamed_on
 from course_lib.river._settings import Settings
-from course_lib.river._values import Mistake
+from course_lib.river._settings_values import Mistake
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -16,7 +16,7 @@ from course_lib.river._file import edit, parse, write_whole
 from course_lib.river._floods import chosen_floods, peak_time
 from course_lib.river._inputs import input_paths, paths_of, patterns_of
 from course_lib.river._settings import FORMAT_VERSION, Flood, Settings
-from course_lib.river._values import as_time
+from course_lib.river._settings_values import as_time
 
 if TYPE_CHECKING:
     from course_lib.river._river import River

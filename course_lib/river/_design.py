@@ -19,7 +19,7 @@ from course_lib.rainfall.cascade import Cascade, estimate
 from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, paths_of
 from course_lib.river._readings import options_of
 from course_lib.river._settings import Design
-from course_lib.river._values import Mistake
+from course_lib.river._settings_values import Mistake
 from course_lib.runoff.floods import Floods
 
 FEWEST_YEARS, _YEAR_DAYS = 10, 330

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +13,10 @@ from tomlkit.exceptions import TOMLKitError
 
 from course_lib._base import files
 from course_lib._base.errors import InputError, message_of
-from course_lib.io._sources import File, files_of
-from course_lib.io._text import decode
+from course_lib.io._sources import File, decode, files_of
 from course_lib.language import translate
 from course_lib.river._settings import FORMAT_VERSION, Settings
-from course_lib.river._typing_slips import as_strict_toml
-from course_lib.river._values import Mistake, Place, read_value
+from course_lib.river._settings_values import Mistake, Place, read_value
 
 
 @dataclass(frozen=True)
@@ -161,3 +160,40 @@ def unwritable(path: Path, error: OSError) -> InputError:
             reason=error.strerror,
         )
     )
+
+
+# Turn a river file as people type it into strict TOML, where what they meant is plain.
+#
+# Every line stays on its line, and comments are left alone, so messages can name a line.
+
+
+_PIECES = re.compile(
+    r"""(?P<kept>\#.*|\"{3}[\s\S]*?\"{3}|'{3}[\s\S]*?'{3}|'[^'\n]*')
+    |(?P<comment>＃.*)
+    |(?P<quoted>"(?:\\"(?![ \t]*(?:[,\]}\#]|$))|[^"\n])*")  # A folder may end in a backslash.
+    |(?P<curly>["“”＂][^"“”＂\n]*["“”＂]|[‘’＇][^‘’＇\n]*[‘’＇]|「[^」\n]*」)
+    |(?P<bare>[^\#＃"'“”＂‘’＇「]+)""",
+    re.VERBOSE | re.MULTILINE,
+)
+_SIGNS = str.maketrans({"、": ",", "。": ".", "−": "-", "ー": "-", "–": "-"})
+_TIME = r"\d{4}[-/]\d\d?[-/]\d\d?(?:[ T]\d\d?:\d\d(?::\d\d)?)?"
+_NOT_ESCAPES = re.compile(r"""(?<!\\)(?:\\\\)*\\(?![\\"]|u[0-9a-fA-F]{4})""")
+
+
+def as_strict_toml(text: str) -> str:
+    return _PIECES.sub(_mended, text)
+
+
+def _mended(piece: re.Match[str]) -> str:
+    text = piece[0]
+    if piece["comment"]:
+        return "#" + text[1:]
+    if piece["bare"]:
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+        text = re.sub(r"(=\s*)(true|false)\b", lambda found: found[0].lower(), text, flags=re.I)
+        return re.sub(rf"(=\s*)({_TIME})(?![\d:.+Z-])", r'\1"\2"', text)
+    # In "data\new\rain.csv" TOML would find a new line and a return. Nobody means those here.
+    if piece["curly"] or (piece["quoted"] and _NOT_ESCAPES.search(text[1:-1])):
+        inside = text[1:-1]
+        return '"' + inside.replace("\\", "\\\\") + '"' if "'" in inside else f"'{inside}'"
+    return text

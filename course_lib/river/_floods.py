@@ -9,7 +9,7 @@ from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river._inputs import MissingInput, blamed_on
 from course_lib.river._settings import Flood
-from course_lib.river._values import Mistake
+from course_lib.river._settings_values import Mistake
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.separation import Separation, separate
 

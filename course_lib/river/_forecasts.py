@@ -14,7 +14,7 @@ from course_lib.language import translate
 from course_lib.river._floods import peak_time
 from course_lib.river._inputs import MissingInput, blamed_on
 from course_lib.river._settings import Forecast
-from course_lib.river._values import Mistake, check_keys
+from course_lib.river._settings_values import Mistake, check_keys
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.model import RunoffModel
 

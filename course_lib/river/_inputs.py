@@ -15,7 +15,7 @@ import pandas as pd
 from course_lib._base.errors import InputError, message_of
 from course_lib.language import translate
 from course_lib.river._settings import Settings
-from course_lib.river._values import Mistake, Place
+from course_lib.river._settings_values import Mistake, Place
 
 
 class MissingInput(InputError):

@@ -19,7 +19,7 @@ from course_lib.rainfall import frequency, intensity
 from course_lib.river._design import FEWEST_YEARS, DesignRain, whole_years
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._settings import Dam, Intensity, Node, Settings
-from course_lib.river._values import Mistake, Place, check_keys
+from course_lib.river._settings_values import Mistake, Place, check_keys
 from course_lib.runoff.model import RunoffModel
 
 _RULES = {

@@ -20,7 +20,7 @@ from course_lib.io._sources import File, files_of
 from course_lib.language import translate
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._settings import Settings, Source
-from course_lib.river._values import Mistake, Place
+from course_lib.river._settings_values import Mistake, Place
 
 
 class Readings(NamedTuple):

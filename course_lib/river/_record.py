@@ -17,7 +17,7 @@ from course_lib.rainfall.areal import from_degrees
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._readings import Readings
 from course_lib.river._settings import Curve, Discard, Repair
-from course_lib.river._values import Mistake
+from course_lib.river._settings_values import Mistake
 
 _CHANGE_COLUMNS = ["quantity", "start", "end", "steps", "change"]
 

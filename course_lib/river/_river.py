@@ -39,7 +39,7 @@ from course_lib.river._memory import Memory
 from course_lib.river._models import StepCheck
 from course_lib.river._readings import Readings, read_readings
 from course_lib.river._settings import Settings
-from course_lib.river._values import Mistake
+from course_lib.river._settings_values import Mistake
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.calibration import Fit, fit
 from course_lib.runoff.floods import Floods, find_floods

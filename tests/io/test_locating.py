@@ -11,7 +11,7 @@ from rasterio.transform import Affine
 from course_lib import InputError
 from course_lib.datasets import jacksboro_dem
 from course_lib.io import _elevation, read_dem
-from course_lib.io._elevation import joining
+from course_lib.io._elevation import tiles as joining
 from course_lib.runoff.terrain import Dem
 from tests.io.test_elevation import ASCII, gml, zipped
 

@@ -10,7 +10,7 @@ import pytest
 from course_lib import InputError, cli
 from course_lib.language import get_language
 from course_lib.river import River, _design, _report
-from course_lib.river._report._text import count_lines, writable
+from course_lib.river._report._page import count_lines, writable
 from course_lib.river._report._words import in_words
 
 

@@ -16,14 +16,15 @@ from course_lib._geo.dem import Dem
 from course_lib._geo.projection import check_projection, is_in_degrees
 from course_lib.io._elevation.esri_ascii import is_esri_ascii, open_esri_ascii
 from course_lib.io._elevation.gsi_gml import is_gsi_gml, open_gsi_gml
-from course_lib.io._elevation.joining import Piece, join
-from course_lib.io._elevation.tile import (
+from course_lib.io._elevation.tiles import (
     MOST_FINE_CELLS,
     MOST_GRID_CELLS,
     Cells,
     Opened,
+    Piece,
     Tile,
     check_grid_size,
+    join,
     read_less,
     text_of,
 )

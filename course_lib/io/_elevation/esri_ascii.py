@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from course_lib._geo.grid import Window
-from course_lib.io._elevation.tile import Cells, Opened, Tile, broken
+from course_lib.io._elevation.tiles import Cells, Opened, Tile, broken
 from course_lib.language import translate
 
 _HEADER_LINE = re.compile(

@@ -11,7 +11,7 @@ from rasterio.errors import RasterioError
 
 from course_lib._base.errors import InputError
 from course_lib._geo.grid import Window
-from course_lib.io._elevation.tile import Cells, Opened, Tile, broken
+from course_lib.io._elevation.tiles import Cells, Opened, Tile, broken
 from course_lib.io._sources import File
 from course_lib.language import translate
 

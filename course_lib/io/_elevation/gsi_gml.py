@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 from course_lib._base.errors import InputError
 from course_lib._geo.grid import Window
 from course_lib._geo.projection import JGD2011
-from course_lib.io._elevation.tile import (
+from course_lib.io._elevation.tiles import (
     INLAND_WATER,
     MOST_GRID_CELLS,
     SEA,

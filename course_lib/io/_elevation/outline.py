@@ -14,7 +14,7 @@ from shapely.geometry.polygon import orient
 
 from course_lib._base.errors import InputError, warn
 from course_lib._geo.projection import check_projection, unproject
-from course_lib.io._elevation.tile import broken, text_of
+from course_lib.io._elevation.tiles import broken, text_of
 from course_lib.io._sources import files_of
 from course_lib.language import translate
 from course_lib.rainfall._areal_basin import is_catchment, mask_polygon

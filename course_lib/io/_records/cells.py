@@ -13,8 +13,7 @@ import pandas as pd
 from course_lib._base.errors import InputError
 from course_lib.io._records.notation import tidy
 from course_lib.io._records.options import NoTableError
-from course_lib.io._sources import File, damaged, is_zip
-from course_lib.io._text import decode
+from course_lib.io._sources import File, damaged, decode, is_zip
 from course_lib.language import translate
 
 MOST_CELLS = 40_000_000

@@ -10,8 +10,14 @@ from course_lib._base.errors import InputError, warn
 from course_lib.io._conventions import DISCHARGE, STAGE
 from course_lib.io._records.cells import Sheet, sheets_of
 from course_lib.io._records.notation import labels
-from course_lib.io._records.notation.numbers import TOO_FEW, is_number, is_value, parse_value
-from course_lib.io._records.notation.units import OWN_UNITS, unit_factor
+from course_lib.io._records.notation.numbers import (
+    OWN_UNITS,
+    TOO_FEW,
+    is_number,
+    is_value,
+    parse_value,
+    unit_factor,
+)
 from course_lib.io._records.options import Options
 from course_lib.io._records.series.values import decimal_mark
 from course_lib.io._records.unpack import unpack

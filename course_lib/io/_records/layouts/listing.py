@@ -15,7 +15,7 @@ from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.layouts.time_columns import table_with_times
 from course_lib.io._records.notation import labels, parse_each, tidy
 from course_lib.io._records.notation.calendar import parse_stamp
-from course_lib.io._records.notation.units import OWN_UNITS, unit_factor
+from course_lib.io._records.notation.numbers import OWN_UNITS, unit_factor
 from course_lib.io._records.options import Options
 from course_lib.language import translate
 

@@ -12,7 +12,7 @@ from course_lib.io._conventions import RAIN
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import numbers, parse_each, tidy
-from course_lib.io._records.notation.units import OWN_UNITS, needs_area, unit_factor
+from course_lib.io._records.notation.numbers import OWN_UNITS, needs_area, unit_factor
 from course_lib.io._records.options import Options
 from course_lib.language import translate
 
