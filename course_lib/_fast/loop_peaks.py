@@ -30,8 +30,8 @@ from course_lib._fast.octaves import (
 #     dy/dt = (s − k1 q^p1) / k2
 #
 # The full solver repeats Newton's method at every stage. A Rosenbrock scheme solves one linear pair
-# of equations instead, and is as stable, however small k2 is. This one is RODAS3 of Sandu and others
-# (1997): third order, with its own estimate of the error.
+# of equations instead, and is as stable, however small k2 is. This one is RODAS3 of Sandu and
+# others (1997): third order, with its own estimate of the error.
 
 
 LOWEST_MM_H, HIGHEST_MM_H = 1e-6, 1e5  # A peak outside these is left to the full solver.

@@ -1,12 +1,12 @@
 import pytest
 
 from course_lib.runoff.storage import Hoshi
-from course_lib.teaching._ahead import a_slider_at_a_time
 from course_lib.teaching._explorer import choice_slider, slider
 from course_lib.teaching.explorers.flood_separation import start_and_end
 from course_lib.teaching.explorers.start_here import basin_area
 from course_lib.teaching.explorers.storage_loops import linearity
 from course_lib.teaching.explorers.storage_models import fit_by_hand
+from course_lib.teaching.explorers.when_lumping_fails import _a_slider_at_a_time
 
 
 def test_a_move_gives_the_same_picture_as_starting_there(record):
@@ -85,7 +85,7 @@ def test_the_first_move_of_a_slider_runs_all_its_places():
         batches.append(len(settings))
         return [setting["a"] + setting["b"] for setting in settings]
 
-    result = a_slider_at_a_time(run_all, controls)
+    result = _a_slider_at_a_time(run_all, controls)
     moves = [(0.1, 1), (0.2, 1), (0.3, 1), (0.5, 1), (0.5, 9), (0.25, 9), (0.1, 1)]
     assert [result(a=a, b=b) for a, b in moves] == pytest.approx([a + b for a, b in moves])
     assert batches == [1, 6, 2, 7]

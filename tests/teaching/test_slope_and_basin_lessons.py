@@ -8,7 +8,7 @@ from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Soil
 from course_lib.runoff.terrain import Dem, delineate, upstream_area_km2
 from course_lib.teaching import check
-from course_lib.teaching.exercises._writing import kinematic_wave, lumping_a_basin
+from course_lib.teaching.exercises import _kinematic_wave, _lumping_a_basin
 from course_lib.teaching.plots import lumping_a_basin as plots
 
 
@@ -45,7 +45,7 @@ def test_any_sound_method_solves_the_slope(slope):
 
 
 def test_the_slopes_reference_is_the_closed_form_on_the_rise():
-    runoff_mm_h = kinematic_wave._runoff_mm_h(np.full(4, 6.0), 1 / 6, 100, 1.2, 5 / 3)
+    runoff_mm_h = _kinematic_wave._runoff_mm_h(np.full(4, 6.0), 1 / 6, 100, 1.2, 5 / 3)
     rising_mm_h = 1.2 * (0.006 * np.arange(1, 5)) ** (5 / 3) / 100 * 3.6e6
     np.testing.assert_allclose(runoff_mm_h, np.minimum(rising_mm_h, 36), rtol=0.002)
 
@@ -116,8 +116,8 @@ def valley():
 
 
 def test_the_two_references_give_the_librarys_areas_where_nothing_needs_filling(valley):
-    downstream = lumping_a_basin._directions(valley.elevation_m, 40, 60)
-    areas_km2 = lumping_a_basin._upstream_km2(downstream.ravel(), 40 * 60 / 1e6)
+    downstream = _lumping_a_basin._directions(valley.elevation_m, 40, 60)
+    areas_km2 = _lumping_a_basin._upstream_km2(downstream.ravel(), 40 * 60 / 1e6)
     np.testing.assert_allclose(areas_km2, upstream_area_km2(valley).ravel())
 
 

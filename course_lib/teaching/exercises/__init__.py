@@ -1,7 +1,7 @@
-"""The exercise checker. The answers are computed in private modules, one or two a lesson."""
+"""The exercise checker. The answers are computed in private modules, one a lesson."""
 
 from importlib import import_module
-from importlib.util import find_spec
+from types import ModuleType
 
 from course_lib._base.errors import InputError
 from course_lib.language import translate
@@ -11,7 +11,7 @@ from course_lib.teaching.exercises._function_checker import FunctionExercise, is
 __all__ = ["Verdict", "check", "is_written"]
 
 # Each lesson's module, and how many exercises it has with a number or a letter as their answer.
-# Those in which the reader writes a function follow them, and are in _writing/.
+# Those in which the reader writes a function follow them.
 _LESSONS = {
     "0": ("start_here", 3),
     "1": ("flood_separation", 4),
@@ -81,13 +81,13 @@ def is_written(*functions: object) -> bool:
     return all(callable(function) and not is_stub(function) for function in functions)
 
 
+def _module_of(lesson: str) -> ModuleType:
+    return import_module(f"{__name__}._{_LESSONS[lesson][0]}")
+
+
 def _short_exercises(lesson: str) -> dict[str, Exercise]:
-    return import_module(f"{__name__}._{_LESSONS[lesson][0]}").exercises()
+    return _module_of(lesson).short_exercises()
 
 
 def _function_exercises(lesson: str) -> dict[str, FunctionExercise]:
-    if lesson not in _LESSONS or not find_spec(
-        name := f"{__name__}._writing.{_LESSONS[lesson][0]}"
-    ):
-        return {}
-    return import_module(name).exercises()
+    return _module_of(lesson).function_exercises() if lesson in _LESSONS else {}

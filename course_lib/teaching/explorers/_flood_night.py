@@ -15,7 +15,7 @@ from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, dropdown
-from course_lib.teaching._forecasts import draw_levels, new_band, set_band
+from course_lib.teaching.plots._forecasts import draw_levels, new_band, set_band
 
 _AHEAD_H = 6
 

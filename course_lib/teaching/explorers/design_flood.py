@@ -14,9 +14,9 @@ from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Kimura, StorageModel
-from course_lib.teaching import _paper as paper
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
+from course_lib.teaching.plots import _paper as paper
 
 __all__ = ["flood_frequency"]
 

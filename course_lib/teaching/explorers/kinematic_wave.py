@@ -10,8 +10,8 @@ from course_lib.language import translate
 from course_lib.runoff.kinematic import Slope, Soil
 from course_lib.runoff.scores import relative_rmse
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
 from course_lib.teaching._explorer import Explorer, choice_slider, dropdown, log_slider, slider
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = ["slope_and_soil", "water_profile"]
 

@@ -11,8 +11,8 @@ from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes, Soil
 from course_lib.runoff.terrain import Catchment
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
 from course_lib.teaching._explorer import Explorer, log_slider, slider
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = ["channel_threshold", "soil_and_storm"]
 

@@ -10,9 +10,9 @@ from course_lib._base.errors import InputError
 from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import DISTRIBUTIONS, Distribution, fit
-from course_lib.teaching import _paper as paper
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, dropdown
+from course_lib.teaching.plots import _paper as paper
 
 __all__ = ["record_length"]
 

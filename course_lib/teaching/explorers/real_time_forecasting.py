@@ -15,8 +15,8 @@ from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
-from course_lib.teaching._forecasts import hours_in, new_band, set_band
 from course_lib.teaching.explorers._flood_night import FloodNight
+from course_lib.teaching.plots._forecasts import hours_in, new_band, set_band
 
 __all__ = ["flood_night", "noise", "synthetic_night", "weighted_mean"]
 

@@ -7,9 +7,9 @@ import numpy as np
 from course_lib.language import translate
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import PowerLaw, storage_loop
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
+from course_lib.teaching.plots import _loops as loops
 
 __all__ = ["curve_on_the_loop", "linearity", "time_on_the_loop"]
 

@@ -11,9 +11,9 @@ from course_lib.language import translate
 from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import PowerLaw, StorageModel, storage_loop
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, dropdown, log_slider, slider
+from course_lib.teaching.plots import _loops as loops
 
 __all__ = ["euler_step", "fit_by_hand"]
 

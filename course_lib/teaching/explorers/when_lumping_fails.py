@@ -1,5 +1,6 @@
 """Explorers of lesson 07."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,8 @@ from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
-from course_lib.teaching._ahead import a_slider_at_a_time
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
+from course_lib.teaching.plots import _waves as waves
 from course_lib.teaching.plots.when_lumping_fails import _draw_field
 
 __all__ = ["patchy_rain", "unsteady_rain"]
@@ -83,7 +83,7 @@ def patchy_rain(basin: Basin) -> Explorer:
         "correlation_m": slider(translate("Patch size α (m)"), 500, 250, 3000, 250),
         "block_cells": choice_slider(translate("Blocks (m)"), sizes, 6),
     }
-    runoffs_mm_h = a_slider_at_a_time(run_all, controls)
+    runoffs_mm_h = _a_slider_at_a_time(run_all, controls)
     on_top = [
         artist
         for axes in (true_axes, averaged_axes)
@@ -121,3 +121,40 @@ def unsteady_rain(basin: Basin) -> Explorer:
         "deviation_mm_h": slider(translate("Deviation σ (mm/h)"), 5, 0, 10, 0.5),
     }
     return Explorer(figure, controls, update, [rain, *lines])
+
+
+_MOST_KEPT = 1000
+
+
+def _a_slider_at_a_time(
+    run_all: Callable[[list[dict[str, Any]]], Sequence[Any]], controls: dict[str, Any]
+) -> Callable[..., Any]:
+    """A function from the controls' values to `run_all`'s result for them.
+
+    The first move of a slider runs all its places, so that the rest of the drag is instant.
+    """
+    results: dict[tuple, Any] = {}
+    before: dict[str, Any] = {}
+
+    def key(setting: dict[str, Any]) -> tuple:
+        return tuple(round(setting[name], 9) for name in controls)
+
+    def result(**setting: Any) -> Any:
+        if key(setting) not in results:
+            if len(results) > _MOST_KEPT:
+                results.clear()
+            settings = {key(setting): setting}
+            for name in (name for name in before if before[name] != setting[name]):
+                for other in (setting | {name: value} for value in _places(controls[name])):
+                    settings.setdefault(key(other), other)
+            results.update(zip(settings, run_all(list(settings.values())), strict=True))
+        before.update(setting)
+        return results[key(setting)]
+
+    return result
+
+
+def _places(control: Any) -> list[Any]:
+    if hasattr(control, "options"):
+        return [value for _, value in control.options]
+    return np.arange(control.min, control.max + control.step / 2, control.step).tolist()

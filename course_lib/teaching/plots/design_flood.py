@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from course_lib.design_flood import Study, flood_quantile
 from course_lib.language import translate
-from course_lib.teaching import _paper as paper
 from course_lib.teaching import _style as style
+from course_lib.teaching.plots import _paper as paper
 
 __all__ = ["cover_ratio", "flood_paper", "intensities", "peaks_of_one_rain", "three_storms"]
 

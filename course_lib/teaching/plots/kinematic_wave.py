@@ -9,9 +9,9 @@ from course_lib.language import translate
 from course_lib.runoff.kinematic import Slope, Soil, WaveRun
 from course_lib.runoff.scores import relative_rmse, score
 from course_lib.runoff.separation import Separation
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
+from course_lib.teaching.plots import _loops as loops
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = ["characteristics", "flow_law", "on_observed", "storage_curves", "three_cases"]
 

@@ -13,9 +13,9 @@ from course_lib.runoff.kinematic import WaveRun
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.terrain import Catchment, Dem, upstream_area_km2
 from course_lib.runoff.ungauged import TerrainConstants, _level_cells
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
+from course_lib.teaching.plots import _loops as loops
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = [
     "against_the_gauge",

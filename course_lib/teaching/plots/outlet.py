@@ -16,7 +16,7 @@ from course_lib.language import translate
 from course_lib.runoff._terrain_drainage import drainage_of
 from course_lib.runoff.terrain import Catchment
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = ["outlet_map"]
 

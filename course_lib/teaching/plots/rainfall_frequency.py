@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import Distribution
-from course_lib.teaching import _paper as paper
 from course_lib.teaching import _style as style
+from course_lib.teaching.plots import _paper as paper
 
 __all__ = ["by_year", "exceedance", "probability_paper"]
 

@@ -13,7 +13,7 @@ from course_lib.forecast import Skill
 from course_lib.forecast._outlook import Levels, named_levels
 from course_lib.language import translate
 from course_lib.teaching import _style as style
-from course_lib.teaching._forecasts import at_one_lead, draw_levels, hours_in
+from course_lib.teaching.plots._forecasts import at_one_lead, draw_levels, hours_in
 
 __all__ = ["at_lead", "errors_by_lead", "fans", "known_so_far", "one_cycle"]
 

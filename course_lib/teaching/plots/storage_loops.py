@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from course_lib.language import translate
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import storage_loop
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
+from course_lib.teaching.plots import _loops as loops
 
 __all__ = ["in_and_out", "log_log", "loop", "tank"]
 

@@ -11,8 +11,8 @@ from course_lib.runoff.calibration import Fit, fit
 from course_lib.runoff.scores import score
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import Hoshi, Kimura, PowerLaw
-from course_lib.teaching import _loops as loops
 from course_lib.teaching import _style as style
+from course_lib.teaching.plots import _loops as loops
 
 __all__ = ["error_surface", "fits", "kimura_forms", "three_shapes", "yours_and_library"]
 

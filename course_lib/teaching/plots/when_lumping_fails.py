@@ -13,7 +13,7 @@ from course_lib.language import translate
 from course_lib.lumping_experiments import _RainGrid
 from course_lib.runoff.basin import Basin
 from course_lib.teaching import _style as style
-from course_lib.teaching import _waves as waves
+from course_lib.teaching.plots import _waves as waves
 
 __all__ = ["averaging_errors", "basins", "conclusions", "field_checks", "lumping_errors"]
 
