@@ -7,7 +7,7 @@ import pytest
 from course_lib import CourseWarning, InputError
 from course_lib.io import read_gauges
 from tests.io import layouts
-from tests.io.test_office_files import CLOCKS, book_of, zip_of
+from tests.io.test_layouts_of_offices import CLOCKS, book_of, zip_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
 RIGHT = {"甲": [1, 2], "乙": [5, 6]}

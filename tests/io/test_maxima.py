@@ -7,7 +7,7 @@ import pytest
 from course_lib import CourseWarning, InputError
 from course_lib.io import read_annual_maxima, read_record
 from course_lib.rainfall import frequency
-from tests.io.test_office_files import CASES
+from tests.io.test_layouts_of_offices import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
 

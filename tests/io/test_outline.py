@@ -9,7 +9,7 @@ from course_lib.datasets import JACKSBORO_OUTLET, jacksboro_dem
 from course_lib.io._elevation.outline import read_outline, write_outline
 from course_lib.rainfall.areal import basin_mean, from_degrees
 from course_lib.runoff.terrain import delineate
-from tests.io.test_locating import transverse_mercator
+from tests.geo.test_dem import transverse_mercator
 
 RING = [[139.0, 36.0], [139.1, 36.0], [139.1, 36.2], [139.0, 36.0]]
 POLYGON = {"type": "Polygon", "coordinates": [RING]}

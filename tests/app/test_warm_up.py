@@ -11,7 +11,7 @@ import pytest
 
 from course_lib._app.warm_up import behind, receipt
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 # The real worker, with a kernel that compiles in a moment in place of the course's.
 WORKER = """
 import time

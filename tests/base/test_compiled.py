@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SOURCES = sorted((ROOT / "course_lib").rglob("*.py"))
 DECORATORS = {
     "ours": "from course_lib._compiled import compiled\n@compiled()\n",

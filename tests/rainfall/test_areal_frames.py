@@ -18,7 +18,7 @@ from course_lib.rainfall.areal import (
     thiessen_weights,
 )
 from course_lib.runoff.terrain import delineate
-from tests.io.test_locating import transverse_mercator
+from tests.geo.test_dem import transverse_mercator
 
 RING = np.array([(133.25, 33.7), (133.55, 33.72), (133.58, 33.85), (133.4, 33.88), (133.22, 33.8)])
 GAUGES = pd.DataFrame(

@@ -9,7 +9,7 @@ import pytest
 
 from course_lib import InputError
 from course_lib.io import read_annual_maxima, read_record
-from tests.io.test_office_files import CASES, HOURS, WET, book_of
+from tests.io.test_layouts_of_offices import CASES, HOURS, WET, book_of
 
 NAN = np.nan
 ARGUMENT = re.compile(r"""\b([a-z_0-9]+)=(\{.*?\}|\[.*?\]|'.*?'|".*?"|True|False|\d+(?:\.\d+)?)""")
