@@ -1,10 +1,11 @@
 """Compile a time loop with Numba, and keep the machine code only for as long as it is current."""
 
+import ast
 import hashlib
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable
 from functools import cache
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from pathlib import Path
 from typing import Any
 
 from numba import njit
@@ -15,29 +16,41 @@ from course_lib._base.compiling import watchers
 
 
 @cache
-def _fingerprint(package: str) -> str:
-    return hashlib.sha256(b"".join(sorted(_sources(files(package))))).hexdigest()[:10]
+def _sources(module: str) -> frozenset[bytes]:
+    """The text of a module, and of all that it imports from its own package, however indirectly."""
+    found, waiting = {}, [module]
+    while waiting:
+        name = waiting.pop()
+        is_ours = name.partition(".")[0] == module.partition(".")[0]
+        if is_ours and name in sys.modules and name not in found:
+            found[name] = Path(str(sys.modules[name].__file__)).read_bytes()
+            waiting += _imports(found[name])
+    return frozenset(found.values())
 
 
-def _sources(folder: Traversable) -> Iterator[bytes]:
-    for entry in folder.iterdir():
-        if entry.name.endswith(".py"):
-            yield entry.read_bytes()
-        elif entry.joinpath("__init__.py").is_file():
-            yield from _sources(entry)
+@cache
+def _imports(source: bytes) -> list[str]:
+    """In `from a import b`, b may be a module too."""
+    names = []
+    for line in ast.parse(source).body:
+        if isinstance(line, ast.Import):
+            names += [each.name for each in line.names]
+        elif isinstance(line, ast.ImportFrom):
+            names += [str(line.module), *(f"{line.module}.{each.name}" for each in line.names)]
+    return names
 
 
 def compiled(**options: Any) -> Callable[[Callable], Any]:
-    """Numba's `njit`, with a cache that follows every source file of the function's package.
+    """Numba's `njit`, with a cache that follows all the source that the function can reach.
 
     Numba's own cache watches one file. A function that calls a solver from another file would
     keep the old solver inside it after an update. The cache is filed under the function's name,
-    so the package's fingerprint goes into that name.
+    so a hash of its module and that module's imports goes into that name.
     """
 
     def compile_function(function: Callable) -> Any:
-        package = function.__module__.partition(".")[0]
-        function.__qualname__ += f"_{_fingerprint(package)}"
+        sources = b"".join(sorted(_sources(function.__module__)))
+        function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:10]}"
         with files_by_signature():
             return njit(cache=True, **options)(function)
 

@@ -215,8 +215,8 @@ def record(river: River) -> Figure:
     heights.append(0.1 + 0.17 * len(read.columns))
     figure = style.new_figure(0.8 + rows * (sum(heights) + 0.6))
     grid = figure.add_gridspec(rows * len(heights), columns, height_ratios=heights * rows)
-    for place, period in enumerate(periods):
-        row, column = divmod(place, columns)
+    for number, period in enumerate(periods):
+        row, column = divmod(number, columns)
         panels = [
             figure.add_subplot(grid[row * len(heights) + part, column])
             for part in range(len(heights))
