@@ -60,8 +60,12 @@ def tight_runoff(rain_mm, k1, k2, p1, p2):
     return y ** (1 / p2) if k2 else (storage_mm / k1) ** (1 / p1)
 
 
+def losses_of(model):
+    return float(getattr(model, "f1", 1)), float(getattr(model, "rsa_mm", 0))
+
+
 def worst_error(peaks_mm_h, storms_mm, model):
-    f1, rsa_mm, _ = model._loss_rule()
+    f1, rsa_mm = losses_of(model)
     tight = []
     for storm_mm in storms_mm[:CHECKED]:
         runoff_mm_h = f1 * tight_runoff(storm_mm, *model._equation())
@@ -104,7 +108,7 @@ if __name__ == "__main__":
         storms_mm = cascade.disaggregate(totals_mm, seed=0)
         calls = [partial(ours, totals_mm, cascade, model), partial(ours, *cases["The Doki"])]
         if isinstance(model, Kimura | PowerLaw):
-            calls.append(partial(plain_loop, storms_mm, model.k, model.p, *model._loss_rule()[:2]))
+            calls.append(partial(plain_loop, storms_mm, model.k, model.p, *losses_of(model)))
         (ours_s, peaks), (doki_s, _), *peer = race(*calls, rounds=15)
         print(
             f"{name}: {1e6 * ours_s / STORMS:.2f} µs a storm, {ours_s / doki_s:.2f} × the Doki, "

@@ -63,9 +63,18 @@ class Table(ShownAsTable):
 
     heading: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
+    remarks: tuple[str, ...] = ()
 
     def _heading(self) -> tuple[str, ...]:
         return self.heading
 
     def _rows(self) -> Sequence[tuple[str, ...]]:
         return self.rows
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.remarks
+
+
+def as_table(result: ShownAsTable) -> Table:
+    """What a result shows, for a report or a page that lays it out in its own way."""
+    return Table(result._heading(), result._rows(), result._remarks())

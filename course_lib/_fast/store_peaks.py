@@ -7,15 +7,18 @@ step before it starts the next.
 """
 
 import numpy as np
-from numba import uint64
+from numba import njit, uint64
 
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
 from course_lib._fast.octaves import cell_of, on_parabola
 from course_lib._fast.step_table import REACH_MM, StepTable
+from course_lib.runoff._parts import kimura_losses
 
 LANES = 16
 QUICK = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
+
+losses = njit(inline="always")(kimura_losses)
 
 
 @compiled(inline="always")
@@ -61,8 +64,8 @@ def saturated_peaks_mm_h(
             for lane in range(lanes):
                 rain_mm = storms_mm[uint64(rows[uint64(first + lane)]), step]
                 fallen_mm[lane] += rain_mm
-                inflow_mm[1, lane] = excess_mm = min(max(fallen_mm[lane] - rsa_mm, 0.0), rain_mm)
-                inflow_mm[0, lane] = rain_mm if two_stores else f1 * rain_mm + (1 - f1) * excess_mm
+                inflow_mm[1, lane], loss_mm = losses(rain_mm, fallen_mm[lane], f1, rsa_mm)
+                inflow_mm[0, lane] = rain_mm if two_stores else rain_mm - loss_mm
             for store in range(stores):
                 for lane in range(lanes):
                     held_mm[store, lane] = after_a_step_mm(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +20,7 @@ from course_lib.forecast._particles import Particles
 from course_lib.forecast._rain import Rain
 from course_lib.forecast._screen import SET_ASIDE, Screen, is_unusable
 from course_lib.language import translate
+from course_lib.runoff._parts import Parts
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.units import to_discharge_m3s
 
@@ -66,14 +66,14 @@ class Forecaster:
         self._particles = check_count("particles", particles, 50, 100_000)
         self._outlook = Outlook(leads_h, self._dt_h, rating, levels_m)
         self._m3s = float(to_discharge_m3s(1.0, self._model.area_km2))  # Of 1 mm/h.
-        self._rain = Rain(self._model, self._dt_h)
+        self._parts = Parts(self._model)
+        self._rain = Rain(self._parts, self._dt_h)
         self._events: dict[str, list[pd.Timestamp]] = {}
         self._time: pd.Timestamp | None = None
         self._running, self._silent_steps = False, 0
         self._filter: Kalman | Particles | None = None
         if method in _inputs.FILTERS:
-            store: Any = self._model.store
-            self._dynamics = Dynamics(store, self._dt_h, self._rain.early_h, self._noise)
+            self._dynamics = Dynamics(self._parts, self._dt_h, self._rain.early_h, self._noise)
             # Every forecast uses the same draws, so that the band does not flicker.
             count = self._particles if method == "particle" else Kalman.count
             random = np.random.default_rng(seed if method == "particle" else 0)
@@ -145,7 +145,7 @@ class Forecaster:
         if self._silent_steps > self._longest_silence():
             if self._running:
                 self._report("silence", time)
-            self._running, self._rain = False, Rain(self._model, self._dt_h)
+            self._running, self._rain = False, Rain(self._parts, self._dt_h)
             return None
         if is_silent and not self._running:
             return None
@@ -164,9 +164,7 @@ class Forecaster:
         """The baseflow is the model's, or the lowest reading so far if that is lower."""
         self._baseflow_mm_h = min(self._model.baseflow_m3s / self._m3s, reading_mm_h)
         flows_mm_h = self._rain.settle(reading_mm_h - self._baseflow_mm_h)
-        self._open = OpenLoop(
-            self._model.store, self._rain.shares, self._dt_h, flows_mm_h, self._baseflow_mm_h
-        )
+        self._open = OpenLoop(self._parts, self._dt_h, flows_mm_h, self._baseflow_mm_h)
         self._screen, self._running = Screen(reading_mm_h, self._dt_h), True
         if self._method in _inputs.FILTERS:
             self._start_filter(reading_mm_h)

@@ -8,11 +8,13 @@ ln c    c multiplies k₁, and c² multiplies k₂.
 
 import math
 from dataclasses import dataclass, fields
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtri
 
 from course_lib._base.checks import Array, check_number
+from course_lib.runoff._parts import Parts, equation_of
 from course_lib.runoff.storage import StorageModel
 
 
@@ -63,16 +65,16 @@ _QUICKEST_H = 1 / 120
 class Dynamics:
     """A storage function and its noise, as a filter needs them."""
 
-    def __init__(self, model: StorageModel, dt_h: float, early_h: float, noise: Noise) -> None:
+    def __init__(self, parts: Parts, dt_h: float, early_h: float, noise: Noise) -> None:
         # Imported here, so that a forecast without a filter does not wait for this kernel.
         from course_lib._fast import members as _kernel
 
-        k1, k2, p1, p2 = map(float, model._equation())
+        k1, k2, p1, p2 = equation_of(cast(StorageModel, parts.store))
         if k2 * p2 / (k1 * p1) < _QUICKEST_H:  # So narrow a loop closes within a sub-step.
             k2, p2 = 0.0, p1
-        f1, _, two_stores = model._loss_rule()
+        two_stores = len(parts.shares) == 2
         self._kernel, self.noise, self.p, self.two_stores = _kernel, noise, p2, two_stores
-        self.store = k1, k2, p1, p2, f1 if two_stores else 1.0
+        self.store = k1, k2, p1, p2, parts.shares[0]
         self.timing = float(dt_h), float(early_h), _sub_step_h(k1, k2, p1, p2)
         shares = noise.trend, noise.runoff_ratio, noise.storage, noise.rain
         # A small error of 1% in q is one of p% in y.

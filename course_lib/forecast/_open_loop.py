@@ -3,30 +3,24 @@
 slide = open loop + (the last reading − the open loop at that time)
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.runoff._interface import Model
-from course_lib.runoff.storage import Kimura
+from course_lib.runoff._parts import Parts, advance, steady_state
 
 
 class OpenLoop:
     """It runs on the model's own solver, so any model will do. Flows are totals, in mm/h."""
 
-    def __init__(
-        self, store: Model, shares: Array, dt_h: float, flows_mm_h: Array, baseflow_mm_h: float
-    ) -> None:
-        # The inflows have had their losses taken already.
-        self._store = replace(store, f1=1, rsa_mm=0) if isinstance(store, Kimura) else store
-        self._shares, self._dt_h, self._baseflow_mm_h = shares, dt_h, baseflow_mm_h
-        self._insides = [self._store._steady_inside(float(flow))[1] for flow in flows_mm_h]
-        self.now_mm_h = float(shares @ flows_mm_h) + baseflow_mm_h
+    def __init__(self, parts: Parts, dt_h: float, flows_mm_h: Array, baseflow_mm_h: float) -> None:
+        self._store, self._shares = parts.store, np.array(parts.shares)
+        self._dt_h, self._baseflow_mm_h = dt_h, baseflow_mm_h
+        self._states = [steady_state(self._store, float(flow)) for flow in flows_mm_h]
+        self.now_mm_h = float(self._shares @ flows_mm_h) + baseflow_mm_h
         self._error_mm_h = 0.0
 
     def advance(self, inflow_mm_h: Array) -> None:
-        flows_mm_h, self._insides = self._run(inflow_mm_h)
+        flows_mm_h, self._states = self._run(inflow_mm_h)
         self.now_mm_h = float(flows_mm_h[-1])
 
     def compare(self, reading_mm_h: float) -> None:
@@ -41,8 +35,8 @@ class OpenLoop:
 
     def _run(self, inflow_mm_h: Array) -> tuple[Array, list]:
         runs = [
-            self._store._advance(inflow[:, 0] * self._dt_h, self._dt_h, inside)
-            for inflow, inside in zip(inflow_mm_h[:-1], self._insides, strict=True)
+            advance(self._store, inflow[:, 0] * self._dt_h, self._dt_h, state)
+            for inflow, state in zip(inflow_mm_h[:-1], self._states, strict=True)
         ]
         runoff_mm_h = self._shares @ [run.runoff_mm_h for run, _ in runs]
-        return runoff_mm_h + self._baseflow_mm_h, [inside for _, inside in runs]
+        return runoff_mm_h + self._baseflow_mm_h, [state for _, state in runs]

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.runoff.model import RunoffModel
-from course_lib.runoff.storage import Kimura
+from course_lib.runoff._parts import Parts
 
 _RECENT_H = 3
 # A model's losses never dry out by themselves. A day with less rain than this ends a storm.
@@ -21,18 +20,16 @@ class Rain:
     An inflow is in mm/h. It has a layer of steps × members for each store, and then the gross rain.
     """
 
-    def __init__(self, model: RunoffModel, dt_h: float) -> None:
-        self._model, self._dt_h = model, dt_h
-        is_kimura = isinstance(model.store, Kimura)
-        kimura: Any = model.store if is_kimura else Kimura(1, 1)  # Which has no lag and no loss.
-        self._f1, self._rsa_mm, _ = kimura._loss_rule()
-        self.shares = np.array(kimura._area_shares())
-        late_steps, part = divmod(round(kimura.lag_h / dt_h, 9), 1)
+    def __init__(self, parts: Parts, dt_h: float) -> None:
+        from course_lib.runoff._lag import in_steps  # Numba is slow to import.
+
+        self._parts, self._dt_h = parts, dt_h
+        late_steps, part = divmod(in_steps(parts.lag_h, dt_h), 1)
         self.early_h = part * dt_h  # For so long, each step still gets the step before's rain.
-        self._queue = np.zeros((len(self.shares) + 1, int(late_steps) + 1, 1))
+        self._queue = np.zeros((len(parts.shares) + 1, int(late_steps) + 1, 1))
         self._day_mm: deque[float] = deque(maxlen=math.ceil(_DRY_H / dt_h))
         self._recent_mm: deque[float] = deque(maxlen=max(round(_RECENT_H / dt_h), 1))
-        self._fallen_mm, self._lost = 0.0, None
+        self._losses: Any = None  # Their state. None before a storm.
 
     def recent_mm(self) -> float:
         """A step's mean over the last three hours. Without a better forecast, it goes on."""
@@ -40,9 +37,7 @@ class Rain:
 
     def steady_flows(self, runoff_mm_h: float) -> Array:
         """Each store's flow at a steady runoff. Kimura's second is empty until R_sa has fallen."""
-        if len(self.shares) == 2 and self._fallen_mm < self._rsa_mm:
-            return np.array([runoff_mm_h / self._f1, 0.0])
-        return np.full(len(self.shares), runoff_mm_h)
+        return np.array(self._parts.steady_flows_mm_h(runoff_mm_h, self._losses))
 
     def settle(self, runoff_mm_h: float) -> Array:
         """Fill the lag with the inflow of a steady runoff. Returns each store's flow."""
@@ -58,9 +53,9 @@ class Rain:
         self._day_mm.append(used_mm)
         is_dry = len(self._day_mm) == self._day_mm.maxlen and sum(self._day_mm) < _DRY_MM
         if is_dry and used_mm == 0:
-            self._fallen_mm, self._lost = 0.0, None
-        inflow_mm_h, self._lost = self._after_losses(np.array([[used_mm]]))
-        self._fallen_mm += used_mm
+            self._losses = None
+        inflow_mm_h, self._losses = self._after_losses(np.array([used_mm]))
+        inflow_mm_h = inflow_mm_h[:, :, None]
         waiting = np.concatenate([self._queue, inflow_mm_h], axis=1)
         self._queue = waiting[:, 1:]
         return inflow_mm_h, waiting[:, :2]
@@ -82,13 +77,5 @@ class Rain:
         return np.concatenate([waiting, future], axis=1)[:, : len(rain_mm) + 1]
 
     def _after_losses(self, rain_mm: Array) -> tuple[Array, Any]:
-        so_far = self._lost and tuple(float(np.ravel(each)[0]) for each in self._lost)
-        loss_mm, lost = self._model._losses_mm(rain_mm, self._dt_h, so_far)
-        inflows_mm = [rain_mm - loss_mm]
-        if self._f1 < 1:
-            beyond_mm = self._fallen_mm + rain_mm.cumsum(axis=0) - self._rsa_mm
-            excess_mm = np.minimum(np.maximum(beyond_mm, 0), rain_mm)
-            inflows_mm = [rain_mm, excess_mm]
-            if len(self.shares) == 1:
-                inflows_mm = [self._f1 * rain_mm + (1 - self._f1) * excess_mm]
-        return np.array([*inflows_mm, rain_mm]) / self._dt_h, lost
+        inflows_mm, losses = self._parts.inflows_mm(rain_mm, self._dt_h, self._losses)
+        return np.array([*inflows_mm, rain_mm]) / self._dt_h, losses

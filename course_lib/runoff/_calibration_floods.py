@@ -11,7 +11,7 @@ from course_lib._base.checks import Array
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._interface import Model, Simulation
-from course_lib.runoff.model import RunoffModel
+from course_lib.runoff.model import RunoffModel, _RunoffState
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import _check_separation, _holds_daily_means
 from course_lib.runoff.units import to_discharge_m3s
@@ -29,13 +29,14 @@ class FloodRunner:
 
     def run(self, model: Model, runoff_ratio: float | None = None) -> Simulation:
         """A store without losses gets the effective rain, by the flood's own ratio or another."""
-        flood, rain_mm, inside = self.flood, self.gross_mm, None
+        flood, rain_mm, state = self.flood, self.gross_mm, None
         if isinstance(model, RunoffModel):
             # A loss law counts the rain before the start too. It is given as one step.
-            inside = model._losses_mm(np.array([flood.initial_loss_mm]), flood.dt_h)[1], None
+            _, of_losses = model._losses_mm(np.array([flood.initial_loss_mm]), flood.dt_h)
+            state = _RunoffState(of_losses)
         elif not model._takes_losses:
             rain_mm = self.effective_mm if runoff_ratio is None else runoff_ratio * rain_mm
-        return model._advance(rain_mm, flood.dt_h, inside)[0]
+        return model._advance(rain_mm, flood.dt_h, state)[0]
 
     def as_gauged_mm_h(self, run: Simulation) -> Array:
         """A daily record holds the mean of each day. Any other holds the flow at each time."""

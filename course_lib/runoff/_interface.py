@@ -1,4 +1,7 @@
-"""What every model does: `simulate` rain, stop at a `State`, and go on from it."""
+"""What every model does: `simulate` rain, stop at a `State`, go on from it, and let `fit` vary it.
+
+What the other packages may ask of a model beyond that stands in `_parts.py`.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,7 +37,7 @@ class State(ShownAsTable):
     time: pd.Timestamp | None
     _dt_h: float | None
     _owner: object
-    _inside: Any
+    _variables: Any  # The model's own record, as its `_advance` takes it.
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -109,11 +112,39 @@ class Simulation(ShownAsTable):
         )
 
 
+class Equation(NamedTuple):
+    """s = k1 q^p1 + k2 d(q^p2)/dt. Each storage model is this, with some of it left as it is."""
+
+    k1: float
+    k2: float = 0
+    p1: float = 1
+    p2: float = 1
+
+
+class StoreState(NamedTuple):
+    """The state of one store. The solver's last three let a run that is cut go on exactly."""
+
+    storage_mm: float = 0.0
+    loop: float = 0.0  # k2 q^p2, whose rate of change is the second term of the storage.
+    runoff_mm_h: float = 0.0
+    next_sub_step_h: float = 0.0  # 0 for a new run.
+    largest_storage_mm: float = 0.0
+    largest_loop: float = 0.0
+
+
+class LaggedState(NamedTuple):
+    """The state of a store with a lag: the spells of rain that wait for it, and its own."""
+
+    spell_ends_h: Array  # In hours from now.
+    spells_mm_h: Array
+    store: StoreState
+
+
 Run = TypeVar("Run", bound=Simulation)
 
 
 class Model(Generic[Run]):
-    """The calls that all models share. A model supplies `_advance` and `_steady_inside`."""
+    """The calls that all models share. A model supplies `_advance` and `_steady`."""
 
     def simulate(
         self, rain_mm: ArrayLike, dt_h: float | None = None, *, state: State | None = None
@@ -142,24 +173,24 @@ class Model(Generic[Run]):
             If the times contradict `dt_h`, are out of order, skip a step, or do not go on from
             `state`. The rows are still used as they stand.
         """
-        rain, inside = self._begin(rain_mm, dt_h, state)
-        return self._finish(*self._advance(rain.values, rain.dt_h, inside), rain, state)
+        rain, variables = self._begin(rain_mm, dt_h, state)
+        return self._finish(*self._advance(rain.values, rain.dt_h, variables), rain, state)
 
     def steady_state(self, *, runoff_mm_h: float) -> State:
         """The state after long, steady rain, with this runoff. Give it to `simulate`."""
         runoff_mm_h = check_number("runoff_mm_h", runoff_mm_h, 0, 1e4)
-        storage_mm, inside = self._steady_inside(runoff_mm_h)
-        return State(runoff_mm_h, storage_mm, None, None, self._identity(), inside)
+        storage_mm, variables = self._steady(runoff_mm_h)
+        return State(runoff_mm_h, storage_mm, None, None, self._identity(), variables)
 
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Any) -> tuple[Run, Any]:
-        """The run, and what the model remembers after it. `inside` is None for an empty model.
+    def _advance(self, rain_mm: Array, dt_h: float, state: Any) -> tuple[Run, Any]:
+        """The run, and the model's own record of its state after it. None is an empty model.
 
-        It must leave `inside` unchanged. The run's balance error counts from an empty model.
+        It must leave `state` unchanged. The run's balance error counts from an empty model.
         """
         raise NotImplementedError
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Any]:
-        """The storage in mm at a steady runoff, and what the model remembers then."""
+    def _steady(self, runoff_mm_h: float) -> tuple[float, Any]:
+        """The storage in mm at a steady runoff, and the model's own record of its state then."""
         raise NotImplementedError
 
     @property
@@ -193,16 +224,16 @@ class Model(Generic[Run]):
         rain = check_steps("rain_mm", rain_mm, dt_h, known_dt_h=state._dt_h)
         if state.time is not None and rain.times is not None:
             _check_goes_on(state.time, rain.times[0], rain.dt_h)
-        return rain, state._inside
+        return rain, state._variables
 
-    def _finish(self, run: Run, inside: Any, rain: Steps, start: State | None) -> Run:
+    def _finish(self, run: Run, variables: Any, rain: Steps, start: State | None) -> Run:
         end = State(
             float(run.runoff_mm_h[-1]),
             float(run.storage_mm[-1]),
             None if rain.times is None else rain.times[-1],
             rain.dt_h,
             self._identity(),
-            inside,
+            variables,
         )
         error_mm = run.balance_error_mm + (start.storage_mm if start else 0.0)
         return replace(run, balance_error_mm=error_mm, times=rain.times, state=end)

@@ -209,7 +209,7 @@ class Lumped(LumpedModel, ShownAsTable):
         peak_m3s = max(first_m3s, flows[0].max())
         return wave_run(rain_m3, self.area_m2, flows, peak_m3s, saturated), float(flows[0, -1])
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, float]:
+    def _steady(self, runoff_mm_h: float) -> tuple[float, float]:
         outflow_m3s = runoff_mm_h * M_S_PER_MM_H * self.area_m2
         storages_m3, outflows_m3s = self._curve
         storage_m3 = float(np.interp(outflow_m3s, outflows_m3s, storages_m3))

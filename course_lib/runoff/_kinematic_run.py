@@ -136,7 +136,7 @@ class Distributed(Model[WaveRun]):
     def _advance(self, rain_mm: Array, dt_h: float, inside: Array | None) -> tuple[WaveRun, Array]:
         return run_network(self._network, rain_mm, dt_h, inside)
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Array]:
+    def _steady(self, runoff_mm_h: float) -> tuple[float, Array]:
         storage_m, depths_m = steady_network(self._network, runoff_mm_h * M_S_PER_MM_H)
         return 1000 * storage_m, depths_m
 

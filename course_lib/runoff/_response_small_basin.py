@@ -258,7 +258,7 @@ class SmallBasin(Model[WaveRun], ShownAsTable):
         rain_m3 = rain_mm.sum() / 1000 * area_m2
         return wave_run(rain_m3, area_m2, flows, peak * unit_m3s, rows[3]), depths
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Array]:
+    def _steady(self, runoff_mm_h: float) -> tuple[float, Array]:
         storage, depths = steady_network(self._network, runoff_mm_h / self.mean_rain_mm_h)
         return storage * self.mean_rain_mm_h * self.time_scale_h, depths
 

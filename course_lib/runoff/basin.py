@@ -313,7 +313,7 @@ class LumpedBasin(LumpedModel, ShownAsTable):
         run = wave_run(rain_m3, self._area_m2, flows, peak_m3s, wet_m2 / self._area_m2)
         return run, outflows_m3s[-1].copy()
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Array]:
+    def _steady(self, runoff_mm_h: float) -> tuple[float, Array]:
         stores = self._stores
         outflows_m3s = runoff_mm_h * M_S_PER_MM_H * stores.drained
         storage_m3 = sum(map(np.interp, outflows_m3s, stores.outflows, stores.storages))

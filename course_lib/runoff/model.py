@@ -7,7 +7,7 @@ Q = q A / 3.6 + baseflow, in m³/s
 
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._interface import Model, Simulation, State, check_model
-from course_lib.runoff.storage import StorageModel
+from course_lib.runoff.storage import Kimura, StorageModel
 from course_lib.runoff.units import to_discharge_m3s, to_runoff_mm_h
 
 __all__ = ["RunoffModel", "RunoffRun"]
@@ -52,6 +52,11 @@ class RunoffRun(Simulation):
 
     def _remarks(self) -> tuple[str, ...]:
         return (*self.notes, *super()._remarks())
+
+
+class _RunoffState(NamedTuple):
+    of_losses: Any = None  # Only a loss law has one.
+    of_store: Any = None
 
 
 @dataclass(frozen=True)  # It prints as one would type it, and shows in a notebook as a table.
@@ -143,10 +148,12 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
     def _to_discharge_m3s(self, runoff_mm_h: Any) -> Any:
         return to_discharge_m3s(runoff_mm_h, self.area_km2) + self.baseflow_m3s
 
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Any) -> tuple[RunoffRun, Any]:
-        so_far, in_store = inside or (None, None)
-        loss_mm, so_far = self._losses_mm(rain_mm, dt_h, so_far)
-        run, in_store = self.store._advance(rain_mm - loss_mm, dt_h, in_store)
+    def _advance(
+        self, rain_mm: Array, dt_h: float, state: _RunoffState | None
+    ) -> tuple[RunoffRun, _RunoffState]:
+        state = state or _RunoffState()
+        loss_mm, of_losses = self._losses_mm(rain_mm, dt_h, state.of_losses)
+        run, of_store = self.store._advance(rain_mm - loss_mm, dt_h, state.of_store)
         result = RunoffRun(
             run.runoff_mm_h,
             run.storage_mm,
@@ -159,7 +166,7 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
             peak_mm_h=run.peak_mm_h,
             notes=self._run_notes(rain_mm, dt_h),
         )
-        return result, (so_far, in_store)
+        return result, _RunoffState(of_losses, of_store)
 
     def _run_notes(self, rain_mm: Array, dt_h: float) -> tuple[str, ...]:
         notes = []
@@ -181,9 +188,9 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
             )
         return tuple(notes)
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Any]:
-        storage_mm, in_store = self.store._steady_inside(runoff_mm_h)
-        return storage_mm, (None, in_store)
+    def _steady(self, runoff_mm_h: float) -> tuple[float, _RunoffState]:
+        storage_mm, of_store = self.store._steady(runoff_mm_h)
+        return storage_mm, _RunoffState(of_store=of_store)
 
     def _identity(self) -> object:
         return self.store._identity(), self.losses  # The area and the baseflow hold no water.
@@ -214,9 +221,9 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
             return f"{self.losses.c:.4g} R^{self.losses.a:.4g} T^{self.losses.b:.4g} mm"
         if self.losses is not None and self.losses < 1:
             return translate("runoff ratio f = {ratio:.3f}", ratio=self.losses)
-        if not isinstance(self.store, StorageModel):
+        if not isinstance(self.store, Kimura):
             return ""
-        f1, rsa_mm, _ = self.store._loss_rule()
+        f1, rsa_mm = self.store.f1, self.store.rsa_mm
         if f1 < 1 and rsa_mm > 0:
             return translate("Kimura's own: f₁ = {f1:.3g} until {rsa:.4g} mm", f1=f1, rsa=rsa_mm)
         return ""

@@ -25,12 +25,15 @@ from course_lib._base.checks import Array, check_number
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._interface import (
+    Equation,
     Family,
     FloodSize,
+    LaggedState,
     Model,
     Range,
     Simulation,
     State,
+    StoreState,
     check_fixed,
 )
 from course_lib.runoff.separation import Separation
@@ -98,15 +101,6 @@ def _check_separation(separation: object) -> None:
         )
 
 
-class _Equation(NamedTuple):
-    """s = k1 q^p1 + k2 d(q^p2)/dt. Each model is this, with some of it left as it stands."""
-
-    k1: float
-    k2: float = 0
-    p1: float = 1
-    p2: float = 1
-
-
 def _search_k(flood: FloodSize, p: float) -> Range:
     """Most of the flood's storage is k q^p."""
     return Range(0.01, 1e4, (0.8 * flood.storage_mm / flood.peak_mm_h**p,), logarithmic=True)
@@ -131,7 +125,7 @@ class StorageModel(Model[Simulation]):
             if limits := getattr(field.type, "__metadata__", None):
                 check_number(field.name, getattr(self, field.name), *limits)
 
-    def _equation(self) -> _Equation:
+    def _equation(self) -> Equation:
         raise NotImplementedError
 
     @classmethod
@@ -152,25 +146,19 @@ class StorageModel(Model[Simulation]):
         ranges = cls._ranges(flood, held)
         return Family(cls, held, {name: ranges[name] for name in names if name not in held})
 
-    def _loss_rule(self) -> tuple[float, float, bool]:
-        """f₁, R_sa and whether there are two stores."""
-        return 1.0, 0.0, False
-
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Any) -> tuple[Simulation, Any]:
-        flows, peak_mm_h, inside = self._route(rain_mm / dt_h, np.full(len(rain_mm), dt_h), inside)
-        return self._simulation(rain_mm, np.zeros(len(rain_mm)), flows, peak_mm_h), inside
-
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Any]:
-        k1, k2, p1, p2 = self._equation()
-        storage_mm, memory = float(k1 * runoff_mm_h**p1), float(k2 * runoff_mm_h**p2)
-        return storage_mm, (storage_mm, memory, runoff_mm_h, 0.0, 0.0, 0.0)
-
-    def _route(self, rain_mm_h: Array, lengths_h: Array, inside: Any) -> tuple[Array, float, Any]:
+    def _advance(self, rain_mm: Array, dt_h: float, state: Any) -> tuple[Simulation, Any]:
         # Imported here, so that lessons which run no model do not wait for Numba.
-        from course_lib.runoff._storage_solver import route
+        from course_lib.runoff._storage_solver import route_store
 
-        equation = tuple(map(float, self._equation()))
-        return route(rain_mm_h, lengths_h, equation, inside or (0.0,) * 6)
+        flows, peak_mm_h, state = route_store(
+            rain_mm, dt_h, self._equation(), state or StoreState()
+        )
+        return self._simulation(rain_mm, np.zeros(len(rain_mm)), flows, peak_mm_h), state
+
+    def _steady(self, runoff_mm_h: float) -> tuple[float, Any]:
+        k1, k2, p1, p2 = self._equation()
+        storage_mm = float(k1 * runoff_mm_h**p1)
+        return storage_mm, StoreState(storage_mm, float(k2 * runoff_mm_h**p2), runoff_mm_h)
 
     def _simulation(
         self, rain_mm: Array, loss_mm: Array, flows: Array, peak_mm_h: float
@@ -207,8 +195,8 @@ class Linear(StorageModel):
 
     k: _Coefficient
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k)
 
     @classmethod
     def _ranges(cls, flood: FloodSize, held: dict[str, Any]) -> dict[str, Range]:
@@ -230,8 +218,8 @@ class PowerLaw(StorageModel):
     k: _Coefficient
     p: _Exponent
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k, p1=self.p)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k, p1=self.p)
 
     @classmethod
     def _ranges(cls, flood: FloodSize, held: dict[str, Any]) -> dict[str, Range]:
@@ -254,8 +242,8 @@ class LinearLoop(StorageModel):
     k1: _Coefficient
     k2: _LoopCoefficient
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k1, k2=self.k2)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k1, k2=self.k2)
 
     @classmethod
     def _ranges(cls, flood: FloodSize, held: dict[str, Any]) -> dict[str, Range]:
@@ -278,8 +266,8 @@ class Prasad(StorageModel):
     k2: _LoopCoefficient
     p: _Exponent
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k1, k2=self.k2, p1=self.p)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k1, k2=self.k2, p1=self.p)
 
     @classmethod
     def _ranges(cls, flood: FloodSize, held: dict[str, Any]) -> dict[str, Range]:
@@ -304,8 +292,8 @@ class Hoshi(StorageModel):
     p1: _Exponent
     p2: _Exponent
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k1, k2=self.k2, p1=self.p1, p2=self.p2)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k1, k2=self.k2, p1=self.p1, p2=self.p2)
 
     @classmethod
     def _ranges(cls, flood: FloodSize, held: dict[str, Any]) -> dict[str, Range]:
@@ -316,6 +304,20 @@ class Hoshi(StorageModel):
             "p1": _search_exponent(p1),
             "p2": _search_exponent(p2),
         }
+
+
+def _kimura_losses(rain_mm: Any, total_mm: Any, f1: float, rsa_mm: float) -> tuple[Any, Any]:
+    """A step's rain beyond R_sa, and its loss. `total_mm` is all the rain up to the step's end.
+
+    Before R_sa the share 1 − f₁ of the rain is lost, and after it nothing.
+    """
+    excess_mm = np.minimum(np.maximum(total_mm - rsa_mm, 0.0), rain_mm)
+    return excess_mm, (1 - f1) * (rain_mm - excess_mm)
+
+
+class _KimuraState(NamedTuple):
+    fallen_mm: float  # The rain counted toward R_sa.
+    stores: list[LaggedState]
 
 
 @dataclass(frozen=True)
@@ -360,54 +362,62 @@ class Kimura(StorageModel):
                 translate("two_stores is {value!r}. Give True or False.", value=self.two_stores)
             )
 
-    def _equation(self) -> _Equation:
-        return _Equation(k1=self.k, p1=self.p)
+    def _equation(self) -> Equation:
+        return Equation(k1=self.k, p1=self.p)
 
     @property
     def _takes_losses(self) -> bool:
         return self.f1 < 1
 
-    def _loss_rule(self) -> tuple[float, float, bool]:
-        return float(self.f1), float(self.rsa_mm), bool(self.two_stores and 0 < self.f1 < 1)
-
     def _area_shares(self) -> tuple[float, ...]:
-        f1, _, two_stores = self._loss_rule()
-        return (f1, 1 - f1) if two_stores else (1.0,)
+        """The share of the basin that each store drains."""
+        f1 = float(self.f1)
+        return (f1, 1 - f1) if self.two_stores and 0 < f1 < 1 else (1.0,)
 
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Any) -> tuple[Simulation, Any]:
-        from course_lib.runoff._storage_solver import route_late
-
-        fallen_mm, stores = inside or self._steady_inside(0.0)[1]
-        total_mm = np.concatenate([[fallen_mm], rain_mm]).cumsum()[1:]
-        excess_mm = np.minimum(np.maximum(total_mm - self.rsa_mm, 0), rain_mm)
-        loss_mm = (1 - self.f1) * (rain_mm - excess_mm)
+    def _inflows_mm(self, rain_mm: Array, fallen_mm: Any) -> tuple[list[Array], Array, Any]:
+        """The rain into each store, the loss, and all the rain so far. A row is a step."""
+        before_mm = np.full((1, *rain_mm.shape[1:]), fallen_mm)
+        total_mm = np.concatenate([before_mm, rain_mm]).cumsum(axis=0)[1:]
+        excess_mm, loss_mm = _kimura_losses(rain_mm, total_mm, self.f1, self.rsa_mm)
         # A copy, since Numba would compile again for pandas's read-only arrays.
-        inflows_mm = (rain_mm.copy(), excess_mm) if len(stores) == 2 else (rain_mm - loss_mm,)
+        two_stores = len(self._area_shares()) == 2
+        inflows_mm = [rain_mm.copy(), excess_mm] if two_stores else [rain_mm - loss_mm]
+        return inflows_mm, loss_mm, total_mm[-1]
 
-        equation = tuple(map(float, self._equation()))
+    def _advance(self, rain_mm: Array, dt_h: float, state: Any) -> tuple[Simulation, _KimuraState]:
+        from course_lib.runoff._storage_solver import route_lagged_store
+
+        state = state or self._steady(0.0)[1]
+        inflows_mm, loss_mm, fallen_mm = self._inflows_mm(rain_mm, state.fallen_mm)
         flows: Any = 0.0
         runoff_mm_h: Any = 0.0
-        after = []
-        for share, inflow_mm, store in zip(self._area_shares(), inflows_mm, stores, strict=True):
-            rows, pieces_mm_h, *store = route_late(
-                inflow_mm, float(dt_h), float(self.lag_h), equation, *store
+        stores = []
+        for share, inflow_mm, store in zip(
+            self._area_shares(), inflows_mm, state.stores, strict=True
+        ):
+            own_flows, own_mm_h, store = route_lagged_store(
+                inflow_mm, dt_h, self.lag_h, self._equation(), store
             )
-            flows, runoff_mm_h = flows + share * rows, runoff_mm_h + share * pieces_mm_h
-            after.append(tuple(store))
-        return self._simulation(rain_mm, loss_mm, flows, runoff_mm_h.max()), (total_mm[-1], after)
+            flows, runoff_mm_h = flows + share * own_flows, runoff_mm_h + share * own_mm_h
+            stores.append(store)
+        run = self._simulation(rain_mm, loss_mm, flows, runoff_mm_h.max())
+        return run, _KimuraState(fallen_mm, stores)
 
-    def _steady_inside(self, runoff_mm_h: float) -> tuple[float, Any]:
-        """It remembers the rain counted toward R_sa, and each store with its queue of late rain."""
+    def _steady_flows_mm_h(self, runoff_mm_h: float, fallen_mm: float) -> list[float]:
+        """Each store's flow at a steady runoff. The second is empty until R_sa has fallen."""
         shares = self._area_shares()
-        flows_mm_h = [runoff_mm_h] * len(shares)
-        if len(shares) == 2 and self.rsa_mm > 0:
-            flows_mm_h = [runoff_mm_h / shares[0], 0.0]
+        if len(shares) == 2 and fallen_mm < self.rsa_mm:
+            return [runoff_mm_h / shares[0], 0.0]
+        return [runoff_mm_h] * len(shares)
+
+    def _steady(self, runoff_mm_h: float) -> tuple[float, _KimuraState]:
         storage_mm, stores = 0.0, []
-        for share, flow_mm_h in zip(shares, flows_mm_h, strict=True):
-            held_mm, store = super()._steady_inside(flow_mm_h)
+        flows_mm_h = self._steady_flows_mm_h(runoff_mm_h, fallen_mm=0)
+        for share, flow_mm_h in zip(self._area_shares(), flows_mm_h, strict=True):
+            held_mm, store = super()._steady(flow_mm_h)
             storage_mm += share * (held_mm + self.lag_h * flow_mm_h)
-            stores.append(((np.array([float(self.lag_h)]), np.array([flow_mm_h])), store))
-        return storage_mm, (0.0, stores)
+            stores.append(LaggedState(np.array([float(self.lag_h)]), np.array([flow_mm_h]), store))
+        return storage_mm, _KimuraState(0.0, stores)
 
     @classmethod
     def _hold(cls, fixed: dict[str, Any]) -> dict[str, Any]:
