@@ -17,7 +17,7 @@ from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps, check_steps
 from course_lib.language import translate
-from course_lib.runoff._interface import _check_goes_on
+from course_lib.runoff._interface import check_goes_on
 
 START, MEAN, END = 0, 1, 2
 
@@ -228,7 +228,7 @@ def begin(name: str, values: Any, dt_h: float | None, state: Any, owner: object)
         )
     steps = check_steps(name, values, dt_h, known_dt_h=state._dt_h)
     if state.time is not None and steps.times is not None:
-        _check_goes_on(state.time, steps.times[0], steps.dt_h)
+        check_goes_on(state.time, steps.times[0], steps.dt_h)
     return steps
 
 

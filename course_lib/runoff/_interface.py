@@ -223,7 +223,7 @@ class Model(Generic[Run]):
             )
         rain = check_steps("rain_mm", rain_mm, dt_h, known_dt_h=state._dt_h)
         if state.time is not None and rain.times is not None:
-            _check_goes_on(state.time, rain.times[0], rain.dt_h)
+            check_goes_on(state.time, rain.times[0], rain.dt_h)
         return rain, state._variables
 
     def _finish(self, run: Run, variables: Any, rain: Steps, start: State | None) -> Run:
@@ -239,7 +239,7 @@ class Model(Generic[Run]):
         return replace(run, balance_error_mm=error_mm, times=rain.times, state=end)
 
 
-def _check_goes_on(last: pd.Timestamp, first: pd.Timestamp, dt_h: float) -> None:
+def check_goes_on(last: pd.Timestamp, first: pd.Timestamp, dt_h: float) -> None:
     comparable = (last.tz is None) == (first.tz is None)
     if not comparable or abs((first - last) / HOUR - dt_h) > 0.01 * dt_h:
         warn(

@@ -9,16 +9,24 @@ from dataclasses import replace
 from typing import Any
 
 from course_lib._base.checks import Array
-from course_lib.runoff._interface import Equation, Model, Simulation
+from course_lib.runoff._interface import Equation, Model, Simulation, check_goes_on
 from course_lib.runoff.model import RunoffModel
+from course_lib.runoff.model import _as_runoff_model as as_runoff_model
+from course_lib.runoff.model import _constants as constants_of
 from course_lib.runoff.storage import Kimura, StorageModel
+from course_lib.runoff.storage import _holds_daily_means as holds_daily_means
 from course_lib.runoff.storage import _kimura_losses as kimura_losses
 
 __all__ = [
     "Parts",
     "advance",
     "area_km2_of",
+    "as_runoff_model",
+    "check_goes_on",
+    "constants_of",
     "equation_of",
+    "holds_daily_means",
+    "identity_of",
     "kimura_losses",
     "losses_in_words",
     "overshoot_notes",
@@ -85,6 +93,11 @@ def equation_of(store: StorageModel) -> Equation:
 def takes_losses(model: Model) -> bool:
     """Whether it wants gross rain. Otherwise all that it is given runs off."""
     return model._takes_losses
+
+
+def identity_of(model: Model) -> object:
+    """Equal for two models if, and only if, one can go on from the other's state."""
+    return model._identity()
 
 
 def area_km2_of(model: Model) -> float | None:
