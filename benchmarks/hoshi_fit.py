@@ -53,12 +53,12 @@ def by_plain_loop(sub_steps, rain_mm_h, dt_h, parameters):
 def hoshi_on(solve):
     @dataclass(frozen=True)
     class Peer(Hoshi):
-        def _route(self, rain_mm_h, lengths_h, inside):
+        def _advance(self, rain_mm, dt_h, state):
             parameters = self.k1, self.k2, self.p1, self.p2
-            storage_mm, y = solve(rain_mm_h, lengths_h[0], parameters).T
+            storage_mm, y = solve(rain_mm / dt_h, dt_h, parameters).T
             runoff_mm_h = np.maximum(y[1:], 0) ** (1 / self.p2)
-            left_mm = rain_mm_h * lengths_h - np.diff(storage_mm)
-            return np.array([runoff_mm_h, storage_mm[1:], left_mm]), runoff_mm_h.max(), None
+            flows = np.array([runoff_mm_h, storage_mm[1:], rain_mm - np.diff(storage_mm)])
+            return self._simulation(rain_mm, 0 * rain_mm, flows, runoff_mm_h.max()), None
 
     return Peer
 

@@ -3,7 +3,6 @@
 Targets: twice as quick, and a time that is linear in steps and in particles. Times are CPU times.
 """
 
-import math
 import time
 from functools import partial
 from unittest.mock import patch
@@ -12,50 +11,22 @@ import numpy as np
 import pandas as pd
 
 from benchmarks._timing import print_first_call
-from course_lib._fast import members as _kernel
 from course_lib.datasets import MUKAWA_AREA_KM2, mukawa_1992
 from course_lib.forecast import replay
+from course_lib.forecast._members import Dynamics
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi
 
 MODEL = RunoffModel(Hoshi(22.8, 96.5, 0.6, 0.4648), MUKAWA_AREA_KM2, 0.7, baseflow_m3s=59)
 
 
-def numpy_runoff(members, store):
-    return members[0] ** (1 / store[3])
-
-
-def numpy_run(members, inflow_mm_h, draws, store, timing, spread):
-    """The kernel's sub-steps for Hoshi's model, on whole arrays. The rest is NumPy already."""
-    (k1, k2, p1, p2, _), (dt_h, _, longest_h) = store, timing
-    of_y, of_trend, of_f, of_c, of_rain, low_y = spread
-    root_h, kept = math.sqrt(dt_h), _kernel.KEPT_AN_HOUR**dt_h
-    renewed, sub_steps = math.sqrt(1 - kept**2), math.ceil(dt_h / longest_h - 1e-9)
-    h = dt_h / sub_steps
-    y, trend, log_f, log_c = members
-    flows = []
-    for z, effective, gross in zip(draws, inflow_mm_h[0, 1:], inflow_mm_h[1, 1:], strict=True):
-        f, c, ceiling = np.exp(log_f), np.exp(log_c), _kernel.CEILING * gross + 1e-12
-        rain = effective * f * ceiling / (ceiling + (f - 1) * effective)
-        rain *= 1 + of_rain / root_h * z[4]
-        own_k1, own_k2 = c * k1, c * c * k2
-        storage = own_k1 * y ** (p1 / p2) + own_k2 * trend
-        for _ in range(sub_steps):
-            log_q = np.log(y) / p2
-            q, held, slope = np.exp(log_q), own_k1 * np.exp(p1 * log_q), (h / 2 / p2) / y
-            gain = h * (rain - q)
-            rise = h * (storage + gain / 2 - held) / (own_k2 + slope * (p1 * held + h / 2 * q))
-            storage += gain - slope * q * rise
-            y = np.maximum(y + rise, _kernel.LEAST_Y)
-        trend = (storage - own_k1 * y ** (p1 / p2)) / own_k2
-        trend = np.where(y > _kernel.LEAST_Y, trend, np.maximum(trend, 0))
-        y = np.maximum(y + of_y * root_h * np.maximum(y, low_y) * z[0], _kernel.LEAST_Y)
-        trend *= 1 + of_trend * root_h * z[1]
-        log_f = kept * log_f + renewed * of_f * z[2]
-        log_c = kept * log_c + renewed * of_c * z[3]
-        flows.append(y ** (1 / p2))
-    members[:] = y, trend, log_f, log_c
-    return np.array(flows)
+def numpy_run(dynamics, members, inflow_mm_h, draws):
+    """The library's own plain step, which works on whole arrays, in place of the quick path."""
+    flows_mm_h = []
+    for step, own_draws in enumerate(draws):
+        members[:] = dynamics.step(members, inflow_mm_h[:, step : step + 2], own_draws)
+        flows_mm_h.append(dynamics.runoff_mm_h(members))
+    return np.array(flows_mm_h)
 
 
 def ours(record, particles=1000):
@@ -63,7 +34,7 @@ def ours(record, particles=1000):
 
 
 def in_numpy(record):
-    with patch.multiple(_kernel, run=numpy_run, runoff_of=numpy_runoff):
+    with patch.object(Dynamics, "run_many", numpy_run):
         return ours(record)
 
 

@@ -1,8 +1,16 @@
-"""The peak runoff of many storms through a two-valued store.
+"""The peak runoff of many storms through a two-valued store, for `storm_peaks`. With y = q^p2:
 
-Each storm takes sub-steps as long as their error allows, so it goes at its own pace. A sub-step is
-a long chain of sums that wait for one another. So several storms are under way at once, each in a
-lane, and the processor works on one while another waits.
+    ds/dt = r − q
+    dy/dt = (s − k1 q^p1) / k2
+
+The full solver, `runoff._storage_solver.route`, repeats Newton's method at every stage. A
+Rosenbrock scheme solves one linear pair of equations instead, and is as stable, however small k2
+is. This one is RODAS3 of Sandu and others (1997): third order, with its own estimate of the error.
+
+Each storm takes sub-steps as long as their error allows, so it goes at its own pace. It is followed
+until it has peaked, or the rain to come is too little to raise its peak. A sub-step is a long chain
+of sums that wait for one another. So several storms are interleaved, each in a lane, and the
+processor works on one while another waits (instruction-level parallelism).
 """
 
 import math
@@ -24,16 +32,11 @@ from course_lib._fast.octaves import (
     slope_of_parabola,
 )
 
-# One quick sub-step of a two-valued store. With y = q^p2:
-#
-#     ds/dt = r − q
-#     dy/dt = (s − k1 q^p1) / k2
-#
-# The full solver repeats Newton's method at every stage. A Rosenbrock scheme solves one linear pair
-# of equations instead, and is as stable, however small k2 is. This one is RODAS3 of Sandu and
-# others (1997): third order, with its own estimate of the error.
-
-
+TOLERANCE = 1e-4  # Error of a sub-step, as a share of the largest value so far.
+MOST_SUB_STEPS = 50  # For each step of rain. Beyond that, the full solver is the quicker one.
+LANES = 16
+QUICK = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
+IN_A_LANE = QUICK | {"forceinline": True, "_nrt": False}  # No calls, and no counting of references.
 LOWEST_MM_H, HIGHEST_MM_H = 1e-6, 1e5  # A peak outside these is left to the full solver.
 
 
@@ -105,12 +108,6 @@ def sub_step(
     storage_error_mm = max(abs(s4), abs(y4) * (h * q_slope + settling * loop.k2))
     return storage_mm + s3 + s4, y + y3 + y4, storage_error_mm, abs(y4)
 
-
-TOLERANCE = 1e-4  # Error of a sub-step, as a share of the largest value so far.
-MOST_SUB_STEPS = 50  # For each step of rain. Beyond that, the full solver is the quicker one.
-LANES = 16
-QUICK = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
-IN_A_LANE = QUICK | {"forceinline": True, "_nrt": False}  # No calls, and no counting of references.
 
 # A storm under way.
 RUN = np.dtype(
@@ -189,7 +186,8 @@ def judge(run: Any, steps: int, dt_h: float, loop: Loop) -> None:
             error = max(error, 20.0)  # A cubic cannot follow so sharp a turn. Go closer.
     if error <= 1:
         if run.new_mm < 0 <= run.storage_mm:  # Errors pile up in a store that swings to empty.
-            run.budget -= MOST_SUB_STEPS * (steps + 20) * 2 // 5  # A third swing spends it all.
+            # Each swing costs 2/5 of the sub-steps allowed, so after three the full solver is used.
+            run.budget -= MOST_SUB_STEPS * (steps + 20) * 2 // 5
         run.storage_mm, run.y, run.rise = run.new_mm, max(run.new_y, 0.0), run.new_rise
         run.top_y, run.left_h = max(run.top_y, highest_y), run.left_h - h
         run.storage_scale_mm = max(run.storage_scale_mm, run.storage_mm)

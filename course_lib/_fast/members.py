@@ -1,15 +1,10 @@
-"""The storage function with noise, for many members side by side.
+"""Many members of a filter through the storage function at once, by SIMD.
 
-    ds/dt = r′ − q,    r′ = r f R / (R + (f − 1) r)
-    s = c k₁ q^p₁ + c² k₂ dy/dt,    y = q^p₂
+SIMD (single instruction, multiple data) has the processor do one sum for several members. Each
+loop over them is short, and takes its powers from `powers.py`, so that the compiler can use it.
 
-f and c are a member's factors on the effective rain r and on the store. While most rain is lost,
-r′ is nearly f r. But r′ never passes the ceiling R, which is 1.5 times the gross rain, so an f that
-was learnt on a dry basin does not multiply the rain on a saturated one.
-
-A single-valued store has k₂ = 0, and its y is q^p₁. The sub-steps are fixed, unlike those of
-`runoff`'s solver, so that all members do the same arithmetic, and a small change of the state
-gives a smooth change of the flow.
+`run` must equal `forecast._members.Dynamics.step`, which explains the sums.
+tests/fast/test_members.py holds it to that.
 """
 
 import math
@@ -19,17 +14,21 @@ import numpy as np
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
 from course_lib._fast.powers import exp, log
+from course_lib.forecast._members import (
+    CEILING,
+    KEPT_AN_HOUR,
+    LEAST_Y,
+    LOG_C,
+    LOG_F,
+    RAIN,
+    SECOND,
+    Y,
+)
 
-# The rows of `members`. SECOND is dy/dt in a two-valued store, and y of Kimura's second store.
-Y, SECOND, LOG_F, LOG_C = range(4)
-RAIN = 4  # The draws have a row for each of those, and this one.
-LEAST_Y = 1e-6
-CEILING = 1.5  # Above 1, because rain gauges may miss the heart of a storm.
-KEPT_AN_HOUR = 0.98  # Without readings, ln f and ln c fade to 0 at this rate.
-
-Store = tuple[float, float, float, float, float]  # k1, k2, p1, p2, the first store's share
-Timing = tuple[float, float, float]  # The step, its part before the lagged rain changes, a sub-step
-Spread = tuple[float, float, float, float, float, float]  # Of y, dy/dt, ln f, ln c, rain; a low y
+# The records of those names in `forecast._members`, as plain tuples.
+Store = tuple[float, float, float, float, float]
+Timing = tuple[float, float, float]
+Spread = tuple[float, float, float, float, float, float]
 
 _loop = compiled(error_model="numpy", fastmath={"contract"})
 
@@ -136,13 +135,7 @@ def route(
 def run(
     members: Array, inflow_mm_h: Array, draws: Array, store: Store, timing: Timing, spread: Spread
 ) -> Array:
-    """Move `members` on, in place. Returns their runoff in mm/h, as steps × members.
-
-    `inflow_mm_h` has a layer of (steps + 1) × members for each store, and a last one for the gross
-    rain. `draws` holds standard normal numbers, as steps × 5 × members.
-
-    Independent errors add in variance, so they grow as √Δt.
-    """
+    """Move `members` on, in place. Returns their runoff in mm/h, as steps × members."""
     of_y, of_trend, of_f, of_c, of_rain, low_y = spread
     root_h, kept = math.sqrt(timing[0]), KEPT_AN_HOUR ** timing[0]
     renewed = math.sqrt(1 - kept**2)  # So that the spread of ln f and ln c stays as it began.

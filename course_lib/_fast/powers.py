@@ -1,4 +1,8 @@
-"""A power from plain arithmetic, for kernels that work on many floods at once."""
+"""Powers from plain arithmetic. `x ** n` takes one number at a time, while these allow SIMD.
+
+Each must equal `**`, `math.log` or `math.exp` to the digits that it states. They differ in their
+precision, because each kernel takes the quickest that is good enough for it.
+"""
 
 import math
 from typing import Any
@@ -73,12 +77,6 @@ def single_two_thirds(x: float) -> float:
     miss = single(1) - x * guess * (guess * guess)
     tail = single(2 / 9) + miss * single(14 / 81)
     return x * guess * (single(1) + miss * (single(1 / 3) + miss * tail))
-
-
-# ln x and eˣ from plain arithmetic, good to about seven digits.
-#
-# A filter spends its time on powers such as q^p. `math.log` and `math.exp` take one number at a
-# time, while the processor can add, multiply and take square roots of several at once.
 
 
 @compiled(inline="always")

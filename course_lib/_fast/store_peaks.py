@@ -2,8 +2,10 @@
 
 Three ideas make it quick. The rain is steady within a step, so the storage moves one way and
 peaks at a step's end. A step's result depends only on its storage and its rain, so it can be
-read from a table. And several storms go side by side, so the processor need not wait for one
-step before it starts the next.
+read from a table. And several storms are interleaved, so the processor need not wait for one
+step before it starts the next (instruction-level parallelism).
+
+It serves `storm_peaks`, and must equal the peak of `runoff._storage_solver.route`.
 """
 
 import numpy as np

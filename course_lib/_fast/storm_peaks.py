@@ -1,4 +1,8 @@
-"""The peaks of many storms, by the quickest way that each kind of model allows."""
+"""The peaks of many storms, by the quickest way that each kind of model allows.
+
+Each must equal `simulate(storm).peak_m3s` within 0.1%, and tests/fast/test_storm_peaks.py holds it
+to that. A storm for which a quick way cannot promise so much is simulated in full.
+"""
 
 import threading
 from collections.abc import Callable

@@ -7,7 +7,7 @@ To read the code, follow one reading:
 
     _forecaster   the round of one step      _screen      is the reading to be believed?
     _rain         losses, lag, future rain   _open_loop   the model alone, and slide
-    _members      what a filter estimates    _kernel      the storage function, with noise
+    _members      the state, and its model   _outlook     the band, stages and chances
     _kalman       the extended filter        _particles   the particle filter
 """
 

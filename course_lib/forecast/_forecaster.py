@@ -213,7 +213,7 @@ class Forecaster:
             error = 0.0 if is_known else self._noise.forecast_rain
             inflows_mm_h = self._rain.scenarios(rain_mm, error, self._rain_draws)
             now_mm_h = self._dynamics.runoff_mm_h(members)
-            later_mm_h = self._dynamics.run(members, inflows_mm_h, self._draws)
+            later_mm_h = self._dynamics.run_many(members, inflows_mm_h, self._draws)
             flows_mm_h = np.vstack([now_mm_h, later_mm_h]) + self._baseflow_mm_h
             ordered_mm_h, tail = np.sort(flows_mm_h[steps]), round(0.05 * (len(now_mm_h) - 1))
             rows[:, 0] = self._filter.best(ordered_mm_h, flows_mm_h[steps])

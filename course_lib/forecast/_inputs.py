@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from course_lib._base.checks import HOUR, Array, check_number, check_series
-from course_lib._base.display import show_time
+from course_lib._base.display import as_table, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import times_of
 from course_lib.forecast._members import Noise
@@ -47,7 +47,7 @@ def check_method(model: Any, method: str) -> RunoffModel:
             )
         )
     if model.losses is None:  # Left out, rather than chosen.
-        for remark in model._remarks():
+        for remark in as_table(model).remarks:
             warn(remark)
     return model
 

@@ -4,7 +4,8 @@
     correct    K = P H / (Hᵀ P H + R)    x ← x + K (reading − gauged(x))    P ← P − K Hᵀ P
 
 F, G and H are slopes: of the model against the state, of the model against the noise, and of the
-gauge against the state. They are found by nudging one number at a time.
+gauge against the state. They are found by nudging one number at a time (finite differences).
+The state and the model are those of `_members.py`.
 """
 
 import numpy as np
@@ -20,7 +21,7 @@ _NUDGES = _NUDGE * np.eye(STATES + DRAWS, 1 + STATES + DRAWS, k=1)
 class Kalman:
     """The band is not linearised: it comes from `count` members drawn from x and P."""
 
-    count = 501
+    count = 501  # The 25th from each end bound the 90% band.
 
     def __init__(self, dynamics: Dynamics, state: Array, deviations: Array) -> None:
         self.dynamics, self.state, self.covariance = dynamics, state, np.diag(deviations**2)
@@ -29,7 +30,7 @@ class Kalman:
 
     def predict(self, inflow_mm_h: Array) -> None:
         members = self.state[:, None] + _NUDGES[:STATES]
-        self.dynamics.run(members, inflow_mm_h, _NUDGES[None, STATES:])
+        members = self.dynamics.step(members, inflow_mm_h, _NUDGES[STATES:])
         slopes = (members[:, 1:] - members[:, :1]) / _NUDGE
         by_state, by_noise = slopes[:, :STATES], slopes[:, STATES:]
         self.state = members[:, 0].copy()

@@ -1,14 +1,25 @@
-"""What both filters estimate. A member is one guess at the basin: a column of four numbers.
+"""The model that both filters follow: the storage function, with noise.
 
-y       q^p, where q is the direct runoff. The equation is nearer to linear in y than in q.
-second  dy/dt in a two-valued store, or y of Kimura's second store. Otherwise 0.
-ln f    f scales the effective rain, up to a ceiling.
-ln c    c multiplies k₁, and c² multiplies k₂.
+    ds/dt = r′ − q,    r′ = r f R / (R + (f − 1) r)
+    s = c k₁ q^p₁ + c² k₂ dy/dt,    y = q^p₂
+
+A member is one guess at the state of the basin: a column of four numbers.
+
+    y       q^p₂, where q is the direct runoff. The equation is nearer to linear in y than in q.
+            A single-valued store has k₂ = 0, and its y is q^p₁.
+    second  dy/dt in a two-valued store, or y of Kimura's second store. Otherwise 0.
+    ln f    f scales the effective rain r. While most rain is lost, r′ is nearly f r. But r′ never
+            passes the ceiling R, so an f that was learnt on a dry basin does not multiply the rain
+            on a saturated one.
+    ln c    c scales the store.
+
+The sub-steps are fixed, unlike those of `runoff`'s solver. So all members do the same arithmetic,
+and a small change of the state gives a smooth change of the flow, which the Kalman filter needs.
 """
 
 import math
 from dataclasses import dataclass, fields
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,6 +27,14 @@ from scipy.special import ndtri
 from course_lib._base.checks import Array, check_number
 from course_lib.runoff._parts import Parts, equation_of
 from course_lib.runoff.storage import StorageModel
+
+STATES, DRAWS = 4, 5
+Y, SECOND, LOG_F, LOG_C, RAIN = range(DRAWS)  # The rows of a member, and of the random draws.
+LEAST_Y = 1e-6  # The equation divides by y.
+CEILING = 1.5  # R, as a multiple of the gross rain. Gauges may miss the heart of a storm.
+KEPT_AN_HOUR = 0.98  # Without readings, ln f and ln c fade to 0, by half in a day and a half.
+_LARGEST_LOG = 2.0  # No reading moves a factor beyond 7.4, or below its inverse.
+_QUICKEST_H = 1 / 120  # The shortest sub-step.
 
 
 @dataclass(frozen=True)
@@ -57,28 +76,115 @@ class Noise:
             check_number(field.name, getattr(self, field.name), *limits.get(field.name, (0, 2)))
 
 
-STATES, DRAWS = 4, 5
-_LARGEST_LOG = 2.0  # No reading moves a factor beyond 7.4, or below its inverse.
-_QUICKEST_H = 1 / 120
+class Store(NamedTuple):
+    k1: float
+    k2: float
+    p1: float
+    p2: float
+    share: float  # Of the basin that the first store drains.
+
+
+class Timing(NamedTuple):
+    dt_h: float
+    early_h: float  # Under a lag, each step still gets the step before's rain for so long.
+    longest_sub_step_h: float
+
+
+class Spread(NamedTuple):
+    """`Noise`, in the terms of a member."""
+
+    of_y: float
+    of_trend: float
+    of_f: float
+    of_c: float
+    of_rain: float
+    low_y: float
 
 
 class Dynamics:
-    """A storage function and its noise, as a filter needs them."""
+    """A storage function and its noise, as a filter needs them.
+
+    An inflow is in mm/h. It has a layer of (steps + 1) × members for each store, and a last one
+    for the gross rain. Draws are standard normal numbers, as steps × 5 × members.
+    """
 
     def __init__(self, parts: Parts, dt_h: float, early_h: float, noise: Noise) -> None:
-        # Imported here, so that a forecast without a filter does not wait for this kernel.
-        from course_lib._fast import members as _kernel
-
         k1, k2, p1, p2 = equation_of(cast(StorageModel, parts.store))
         if k2 * p2 / (k1 * p1) < _QUICKEST_H:  # So narrow a loop closes within a sub-step.
             k2, p2 = 0.0, p1
-        two_stores = len(parts.shares) == 2
-        self._kernel, self.noise, self.p, self.two_stores = _kernel, noise, p2, two_stores
-        self.store = k1, k2, p1, p2, parts.shares[0]
-        self.timing = float(dt_h), float(early_h), _sub_step_h(k1, k2, p1, p2)
+        self.noise, self.p, self.two_stores = noise, p2, len(parts.shares) == 2
+        self.store = Store(k1, k2, p1, p2, parts.shares[0])
+        self.timing = Timing(float(dt_h), float(early_h), _sub_step_h(k1, k2, p1, p2))
         shares = noise.trend, noise.runoff_ratio, noise.storage, noise.rain
         # A small error of 1% in q is one of p% in y.
-        self.spread = p2 * noise.flow, *map(float, shares), float(noise.low_flow_mm_h**p2)
+        self.spread = Spread(*map(float, (p2 * noise.flow, *shares, noise.low_flow_mm_h**p2)))
+
+    def step(self, members: Array, inflow_mm_h: Array, draws: Array) -> Array:
+        """The members one step later. `inflow_mm_h` holds the step before and this one."""
+        (k1, k2, p1, p2, share), (dt_h, early_h, longest_h) = self.store, self.timing
+        y, second, f, c = members[Y], members[SECOND], *np.exp(members[LOG_F:])
+        rain_error = self.spread.of_rain / math.sqrt(dt_h) * draws[RAIN]
+        if k2 > 0:  # From dy/dt to the storage, which the sub-steps conserve.
+            second = c * k1 * y ** (p1 / p2) + c**2 * k2 * second
+        for when, length_h in enumerate((early_h, dt_h - early_h)):
+            if (sub_steps := math.ceil(length_h / longest_h - 1e-9)) == 0:
+                continue
+            given_mm_h, ceiling_mm_h = (
+                inflow_mm_h[:-1, when],
+                CEILING * inflow_mm_h[-1, when] + 1e-12,
+            )
+            effective_mm_h = share * given_mm_h[0] + (1 - share) * given_mm_h[-1]
+            factor = f * ceiling_mm_h / (ceiling_mm_h + (f - 1) * effective_mm_h)
+            rain_mm_h, h = factor * (1 + rain_error) * given_mm_h, length_h / sub_steps
+            for _ in range(sub_steps):
+                if k2 > 0:
+                    y, second = _two_valued(y, second, rain_mm_h[0], c, self.store, h)
+                elif self.two_stores:
+                    y, second = _single_valued(np.array([y, second]), rain_mm_h, c * k1, p1, h)
+                else:
+                    y = _single_valued(y, rain_mm_h[0], c * k1, p1, h)
+        if k2 > 0:  # And back. A dry river owes nothing for an overshoot.
+            trend = (second - c * k1 * y ** (p1 / p2)) / (c**2 * k2)
+            second = np.where(y > LEAST_Y, trend, np.maximum(trend, 0))
+        return self._with_noise(y, second, members[LOG_F], members[LOG_C], draws)
+
+    def _with_noise(self, y: Array, second: Array, log_f: Array, log_c: Array, z: Array) -> Array:
+        """Independent errors add in variance, so they grow as √Δt."""
+        of_y, of_trend, of_f, of_c, _, low_y = self.spread
+        root_h, kept = math.sqrt(self.timing.dt_h), KEPT_AN_HOUR**self.timing.dt_h
+        y = np.maximum(y + of_y * root_h * np.maximum(y, low_y) * z[Y], LEAST_Y)
+        if self.two_stores:
+            second = np.maximum(second * (1 + of_y * root_h * z[Y]), LEAST_Y)
+        else:
+            second = second * (1 + of_trend * root_h * z[SECOND])
+        renewed = math.sqrt(1 - kept**2)  # So that the spread of ln f and ln c stays as it began.
+        log_f = kept * log_f + renewed * of_f * z[LOG_F]
+        log_c = kept * log_c + renewed * of_c * z[LOG_C]
+        return np.array([y, second, log_f, log_c])
+
+    def run_many(self, members: Array, inflow_mm_h: Array, draws: Array) -> Array:
+        """`step` again and again, in place, by a quick path. Returns the runoff after each step."""
+        from course_lib._fast.members import run  # Numba is slow to import.
+
+        inflows = np.empty((*inflow_mm_h.shape[:2], members.shape[1]))
+        inflows[:] = inflow_mm_h
+        return run(members, inflows, draws, *map(tuple, (self.store, self.timing, self.spread)))
+
+    def runoff_mm_h(self, members: Array) -> Array:
+        first_mm_h, share = members[Y] ** (1 / self.p), self.store.share
+        if not self.two_stores:
+            return first_mm_h
+        return share * first_mm_h + (1 - share) * members[SECOND] ** (1 / self.p)
+
+    def gauged(self, members: Array) -> Array:
+        """The y that the gauge would show for each member."""
+        return self.runoff_mm_h(members) ** self.p if self.two_stores else members[Y]
+
+    def reading(self, total_mm_h: float, baseflow_mm_h: float) -> tuple[float, float]:
+        """A reading as y, and its error."""
+        direct_mm_h = total_mm_h - baseflow_mm_h
+        error_mm_h = self.noise.reading * max(total_mm_h, self.noise.low_flow_mm_h)
+        return direct_mm_h**self.p, (direct_mm_h + error_mm_h) ** self.p - direct_mm_h**self.p
 
     def first_guess(self, flows_mm_h: Array, error: float) -> tuple[Array, Array]:
         """The state at a steady flow from each store, and the deviation of each of its numbers."""
@@ -90,28 +196,29 @@ class Dynamics:
     def bounded(self, members: Array) -> Array:
         """In place: no flow below zero, and no factor beyond belief."""
         flows = members[: 1 + self.two_stores]
-        np.maximum(flows, self._kernel.LEAST_Y, out=flows)
-        np.minimum(np.maximum(members[2:], -_LARGEST_LOG), _LARGEST_LOG, out=members[2:])
+        np.maximum(flows, LEAST_Y, out=flows)
+        np.minimum(np.maximum(members[LOG_F:], -_LARGEST_LOG), _LARGEST_LOG, out=members[LOG_F:])
         return members
 
-    def run(self, members: Array, inflow_mm_h: Array, draws: Array) -> Array:
-        """Move `members` on, in place, and return their runoff after each step."""
-        inflows = np.empty((*inflow_mm_h.shape[:2], members.shape[1]))
-        inflows[:] = inflow_mm_h
-        return self._kernel.run(members, inflows, draws, self.store, self.timing, self.spread)
 
-    def runoff_mm_h(self, members: Array) -> Array:
-        return self._kernel.runoff_of(members, self.store)
+def _single_valued(y: Array, rain_mm_h: Array, k: Array, p: float, length_h: float) -> Array:
+    """One sub-step of k dy/dt = r − q, exact for the straight line that touches q(y)."""
+    runoff_mm_h, reach = y ** (1 / p), length_h / k
+    decay = reach * runoff_mm_h / (p * y)
+    return np.maximum(y - reach * (rain_mm_h - runoff_mm_h) * np.expm1(-decay) / decay, LEAST_Y)
 
-    def gauged(self, members: Array) -> Array:
-        """The y that the gauge would show for each member."""
-        return self.runoff_mm_h(members) ** self.p if self.two_stores else members[0]
 
-    def reading(self, total_mm_h: float, baseflow_mm_h: float) -> tuple[float, float]:
-        """A reading as y, and its error."""
-        direct_mm_h = total_mm_h - baseflow_mm_h
-        error_mm_h = self.noise.reading * max(total_mm_h, self.noise.low_flow_mm_h)
-        return direct_mm_h**self.p, (direct_mm_h + error_mm_h) ** self.p - direct_mm_h**self.p
+def _two_valued(
+    y: Array, storage_mm: Array, rain_mm_h: Array, c: Array, store: Store, length_h: float
+) -> tuple[Array, Array]:
+    """One sub-step by the trapezoidal rule, with q(y) and k₁ q^p₁ taken as straight lines."""
+    k1, k2, p1, p2, _ = store
+    runoff_mm_h = y ** (1 / p2)
+    held_mm, gain_mm = c * k1 * runoff_mm_h**p1, length_h * (rain_mm_h - runoff_mm_h)
+    slope_h = length_h / 2 / p2 / y  # Half the sub-step, times d(ln q)/dy.
+    inertia = c**2 * k2 + slope_h * (p1 * held_mm + length_h / 2 * runoff_mm_h)
+    rise = length_h * (storage_mm + gain_mm / 2 - held_mm) / inertia
+    return np.maximum(y + rise, LEAST_Y), storage_mm + gain_mm - slope_h * runoff_mm_h * rise
 
 
 def _sub_step_h(k1: float, k2: float, p1: float, p2: float) -> float:

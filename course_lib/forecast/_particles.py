@@ -30,7 +30,7 @@ class Particles:
 
     def predict(self, inflow_mm_h: Array) -> None:
         draws = self._random.standard_normal((1, DRAWS, self.count))
-        self.dynamics.run(self._members, inflow_mm_h, draws)
+        self.dynamics.run_many(self._members, inflow_mm_h, draws)
 
     def correct(self, reading: float, error: float) -> bool:
         """Returns whether the cloud could follow the reading without collapsing."""

@@ -33,6 +33,14 @@ def replay(
 ) -> pd.DataFrame:
     """The forecasts that could have been issued at each time of a record.
 
+    At each reading, a method corrects the model's flow q, and runs it on from there:
+
+        slide      forecast = the model alone + (reading − the model alone, now)
+        Kalman     q ← q + K (reading − q),    K = P / (P + R),    P ← (1 − K) P
+        particles  weight ∝ exp(−(reading − q)² / 2R), and the members are drawn again by weight
+
+    P is the variance of the model's flow, and R that of the reading.
+
     Nothing after the time of issue is used. But constants that were fitted to this very flood are
     hindsight, and flatter the result: fit the model to other floods.
 
@@ -82,6 +90,44 @@ def replay(
     >>> forecasts = replay(model, mukawa_1992())
     >>> forecasts[forecasts.issued == "1992-08-09 18:00"].discharge_m3s.round(-2).tolist()
     [2100.0, 2800.0, 3400.0]
+
+    Plain code
+    ----------
+    Both filters on a linear store, whose state is one number, on 3.6 km², where m³/s are mm/h. The
+    library's state has four numbers, so there P is a matrix: see `_kalman.py`, `_particles.py`, and
+    the model that they follow in `_members.py`.
+
+    >>> import numpy as np, pandas as pd
+    >>> from course_lib import Linear, RunoffModel
+    >>> from course_lib.forecast import Noise, replay
+    >>> def kalman(rain_mm_h, readings, k, model_error, reading_error):
+    ...     kept, flow, variance = np.exp(-1 / k), readings[0], reading_error**2
+    ...     flows = [flow]
+    ...     for rain, reading in zip(rain_mm_h[1:], readings[1:]):
+    ...         flow = kept * flow + (1 - kept) * rain  # Predict: run the model for an hour.
+    ...         variance = kept**2 * variance + model_error**2
+    ...         gain = variance / (variance + reading_error**2)  # Correct: trust the surer one.
+    ...         flow, variance = flow + gain * (reading - flow), (1 - gain) * variance
+    ...         flows.append(flow)
+    ...     return flows
+    >>> def particles(rain_mm_h, readings, k, model_error, reading_error, count=20_000):
+    ...     kept, random = np.exp(-1 / k), np.random.default_rng(0)
+    ...     members, flows = random.normal(readings[0], reading_error, count), [readings[0]]
+    ...     for rain, reading in zip(rain_mm_h[1:], readings[1:]):
+    ...         members = kept * members + (1 - kept) * rain + random.normal(0, model_error, count)
+    ...         weights = np.exp(-(((reading - members) / reading_error) ** 2) / 2)
+    ...         members = random.choice(members, count, p=weights / weights.sum())
+    ...         flows.append(np.median(members))
+    ...     return flows
+    >>> rain, readings = [8, 12, 20, 4, 0, 0], [8, 9.3, 10.2, 10.1, 7.2, 6.8]
+    >>> times = pd.date_range("2024-07-01", periods=6, freq="h")
+    >>> record = pd.DataFrame({"rain_mm": rain, "discharge_m3s": readings}, times)
+    >>> noise = Noise(0.003, 0, 0, 0.005, 0, 0, 0, low_flow_mm_h=100)  # Errors of 0.3 and 0.5.
+    >>> now = replay(RunoffModel(Linear(5), 3.6, losses=1), record, leads_h=[0], noise=noise)
+    >>> np.allclose(kalman(rain, readings, 5, 0.3, 0.5), now.discharge_m3s, atol=1e-4)
+    True
+    >>> np.allclose(particles(rain, readings, 5, 0.3, 0.5), now.discharge_m3s, atol=0.03)
+    True
     """
     if isinstance(rating, Rating) and isinstance(record, pd.DataFrame):
         record = with_discharge(record, rating)

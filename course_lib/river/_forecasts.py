@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._base.display import ShownAsTable
+from course_lib._base.display import ShownAsTable, as_table
 from course_lib._base.errors import InputError, message_of, warn
 from course_lib._base.progress import counted
 from course_lib.channel.rating import Rating
@@ -42,10 +42,10 @@ class Forecasts(ShownAsTable):
     levels_m: dict[str, Any] | None
 
     def _heading(self) -> tuple[str, ...]:
-        return self.skill._heading()
+        return as_table(self.skill).heading
 
     def _rows(self) -> list[tuple[str, ...]]:
-        return self.skill._rows()
+        return as_table(self.skill).rows
 
     def _remarks(self) -> tuple[str, ...]:
         about = translate(
@@ -53,7 +53,7 @@ class Forecasts(ShownAsTable):
             "not an approved warning system.",
             count=len(self.tables),
         )
-        return (about, *self.skill._remarks())
+        return (about, *as_table(self.skill).remarks)
 
 
 def replay_floods(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._interface import Model, Simulation
 from course_lib.runoff.model import RunoffModel, _RunoffState
+from course_lib.runoff.scores import score
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import _check_separation, _holds_daily_means
 from course_lib.runoff.units import to_discharge_m3s
@@ -72,3 +74,26 @@ def pooled_ratio(floods: Sequence[Separation]) -> float:
     """All their direct runoff over all their rain."""
     runoff_mm = sum(flood.direct_runoff_mm for flood in floods)
     return min(runoff_mm / sum(flood.total_rain_mm for flood in floods), 1.0)
+
+
+def run_and_score(
+    model: Model, flood: Separation, runoff_ratio: float | None = None
+) -> tuple[pd.Series, dict[str, float]]:
+    """The model's discharge, and its scores."""
+    runner = FloodRunner(flood)
+    computed_m3s = runner.discharge_m3s(runner.run(model, runoff_ratio))
+    observed_m3s = flood.table.discharge_m3s.to_numpy()
+    return computed_m3s, asdict(score(observed_m3s[1:], computed_m3s.to_numpy()[1:], flood.dt_h))
+
+
+def peak_summary(errors_percent: pd.Series) -> str:
+    """With signs, because a good median NSE can hide peaks that are all too low."""
+    return translate(
+        "The peak is too low in {low} of {count} floods. Its error runs from {least:+z.0f} % to "
+        "{most:+z.0f} %, with a mean of {mean:+z.0f} %.",
+        low=(errors_percent < 0).sum(),
+        count=len(errors_percent),
+        least=errors_percent.min(),
+        most=errors_percent.max(),
+        mean=errors_percent.mean(),
+    )

@@ -14,11 +14,9 @@ from course_lib.runoff._interface import Family, Model, Range
 
 _MOST_TRIALS = 200  # For each starting point.
 _OUT_OF_TRIALS = 5  # leastsq's status code.
-_ROUGH, _ENOUGH, _FINE = (
-    3e-3,
-    1e-5,
-    1.49e-8,
-)  # A search stops when a step gains less than this share.
+# A search stops when a step gains less than this share: to rank the starts, to finish from near
+# the answer, and otherwise (SciPy's default).
+_ROUGH, _ENOUGH, _FINE = 3e-3, 1e-5, 1.49e-8
 _FINALISTS = 2
 _ON_BOUND = 1e-3  # As a share of the range searched.
 
@@ -37,10 +35,12 @@ def search(
 ) -> Found:
     """The family's model with the least sum of squared `errors`, by Levenberg–Marquardt.
 
-    Each parameter is searched as an angle, whose sine says where in its range it lies. So no
-    trial leaves the range, and one step size suits all parameters. If the errors are `costly` to
-    compute, each start is followed roughly at first, and only the best go on. Parameters that
-    are known to be `near` the answer are the only start.
+    Each parameter is searched as an angle, whose sine says where in its range it lies: the sine
+    transformation for bounds. So no trial leaves the range, and one step size suits all parameters.
+    SciPy's `least_squares` has bounds of its own, but takes up to twice as long on one flood.
+
+    If the errors are `costly` to compute, each start is followed roughly at first, and only the
+    best go on. Parameters that are known to be `near` the answer are the only start.
     """
     names, ranges = list(family.ranges), list(family.ranges.values())
     if not names:
@@ -56,7 +56,7 @@ def search(
             start,
             full_output=True,
             ftol=tolerance,
-            epsfcn=1e-11,
+            epsfcn=1e-11,  # Nudge by its root, which stands clear of the solver's rounding.
             maxfev=_MOST_TRIALS * (len(names) + 1),
             factor=0.05,  # A short first step, so that the search does not leap past a bound.
             diag=np.ones(len(names)),

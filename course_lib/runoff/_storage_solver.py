@@ -6,7 +6,13 @@
 A small store under heavy rain responds in seconds, while the rain may come in days. So each
 step of rain is cut into sub-steps, as short as the error demands, and each sub-step is implicit,
 which keeps it stable at any length. The method is the five-stage, fourth-order SDIRK scheme of
-Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.6.
+Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.6. SDIRK stands for singly
+diagonally implicit Runge–Kutta: each stage is one backward Euler step, of the same length.
+
+    route          cuts each step of rain into sub-steps, and keeps those whose error is small
+    sub_step       combines five stages
+    implicit_step  one stage: the only place where the storage equation is solved
+    route_late     the same with Kimura's lag
 """
 
 import math
@@ -32,10 +38,12 @@ OWN_WEIGHT = 1 / 4
 # The fourth-order result minus a third-order one estimates the error.
 ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
 
-TOLERANCE = 2e-6  # Error of a sub-step, as a share of the largest value so far.
+# The error of a sub-step, as a share of the largest value so far. It is far below what a flood
+# needs, because `fit` takes slopes from the differences between two runs.
+TOLERANCE = 2e-6
 SHORTEST_SHARE = 1e-10  # Of a step. A sub-step this short is taken whatever its error.
 MOST_SUB_STEPS = 300_000  # In one step. Only a model that swings within seconds needs more.
-TINY = 1e-290
+TINY = 1e-290  # In place of 0, where we divide or take a logarithm.
 
 Constants = tuple[float, float, float, float]  # An `Equation`'s: k1, k2, p1, p2.
 
@@ -88,7 +96,7 @@ def implicit_step(
     # from anywhere, and quickly. Working with ln q also keeps q positive.
     log_q = math.log(guess_mm_h if guess_mm_h > TINY else available_mm / length_h)
     for _ in range(50):
-        outflow_mm = length_h * math.exp(log_q)
+        outflow_mm = length_h * math.exp(log_q)  # The three terms on the left, as q^p = e^(p ln q).
         held_mm = k1 * math.exp(p1 * log_q)
         loop_mm = k2 * math.exp(p2 * log_q) / length_h if k2 > 0 else 0.0
         total_mm = outflow_mm + held_mm + loop_mm
@@ -209,6 +217,7 @@ def route(
                 runoff_mm[step] += outflow_mm
                 loop, runoff_mm_h = max(new_loop, 0.0), new_runoff_mm_h
                 left_h -= length_h
+            # The estimated error grows as the length⁴. Aim a little short, and change gently.
             growth = 0.9 * (TOLERANCE / max(error, TINY)) ** 0.25
             trial_h = length_h * min(max(growth, 0.2), 5.0)
             if left_h <= 0:

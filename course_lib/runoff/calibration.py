@@ -195,6 +195,31 @@ def fit(
     >>> flood = separate(mukawa_1992(), 949.5, "1992-08-09 03:00", "1992-08-11 13:00")
     >>> round(fit(Linear, flood).model.k, 1)
     12.5
+
+    Plain code
+    ----------
+    The Gauss–Newton method for k and p: nudge each to see how the errors answer, and step toward
+    where those slopes promise the least squares. The library adapts its step (Levenberg–Marquardt),
+    keeps it within bounds and tries several starts, in `_calibration_search.py`.
+
+    >>> import numpy as np
+    >>> from course_lib import PowerLaw, datasets, fit, separate
+    >>> def fit_power_law(rain_mm, observed_mm_h, dt_h, k, p):
+    ...     def errors_mm_h(constants):
+    ...         return PowerLaw(*constants).simulate(rain_mm, dt_h).runoff_mm_h - observed_mm_h
+    ...     constants, nudge = np.array([k, p], dtype=float), 1e-4
+    ...     for _ in range(20):
+    ...         errors = errors_mm_h(constants)
+    ...         nudged = [errors_mm_h(constants + nudge * one) for one in np.eye(2)]
+    ...         slopes = np.transpose((nudged - errors) / nudge)
+    ...         constants -= np.linalg.lstsq(slopes, errors)[0] / 2  # A whole step may overshoot.
+    ...     return constants
+    >>> flood = separate(datasets.mukawa_1992(), 949.5, "1992-08-09 03:00", "1992-08-11 13:00")
+    >>> steps = flood.table.iloc[1:]
+    >>> mine = fit_power_law(steps.effective_rain_mm, steps.direct_runoff_mm_h.values, 1, k=12, p=1)
+    >>> best = fit(PowerLaw, flood).model
+    >>> np.allclose(mine, [best.k, best.p], rtol=3e-3)
+    True
     """
     result, doubts = _fit_quietly(model_class, check_floods(separation), fixed)
     for doubt in doubts:

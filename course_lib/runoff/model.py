@@ -23,7 +23,7 @@ from course_lib.runoff.units import to_discharge_m3s, to_runoff_mm_h
 __all__ = ["RunoffModel", "RunoffRun"]
 
 _SAME_BASIN = 0.1  # A DEM's area and the published one may differ by this share.
-_DRY_BETWEEN_STORMS_H = 120
+_DRY_BETWEEN_STORMS_H = 120  # After five dry days, a real basin has begun to dry out.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -81,6 +81,23 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
     >>> model = RunoffModel(Linear(k=1), area_km2=36, losses=0.5, baseflow_m3s=2)
     >>> model.simulate([10, 0], dt_h=1).discharge_m3s.round(1)
     array([33.6, 13.6])
+
+    Plain code
+    ----------
+    A linear store with a runoff ratio. 1 mm/h on 3.6 km² is 1 m³/s.
+
+    >>> import numpy as np
+    >>> from course_lib import Linear, RunoffModel
+    >>> def discharges_m3s(rain_mm, dt_h, k, area_km2, runoff_ratio, baseflow_m3s):
+    ...     runoff_mm_h, hydrograph = 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         effective_mm_h = runoff_ratio * depth_mm / dt_h
+    ...         runoff_mm_h += (effective_mm_h - runoff_mm_h) * (1 - np.exp(-dt_h / k))
+    ...         hydrograph.append(runoff_mm_h * area_km2 / 3.6 + baseflow_m3s)
+    ...     return hydrograph
+    >>> run = RunoffModel(Linear(k=6), 120, losses=0.7, baseflow_m3s=4).simulate([20, 30, 0], 2)
+    >>> np.allclose(discharges_m3s([20, 30, 0], 2, 6, 120, 0.7, 4), run.discharge_m3s)
+    True
     """
 
     store: Model

@@ -12,6 +12,9 @@ With k₂ above 0 a model is two-valued: it holds more water on the rise than on
 overshoot like a spring and ask for negative runoff. Here the runoff then stays at zero. By that
 time the model has released more water than it was given, so its storage is negative, and later
 rain repays that deficit before runoff starts again.
+
+Each class's docstring has the model as a plain loop. The library's own loop, which chooses its
+sub-steps by their error, is in `_storage_solver.py`.
 """
 
 import math
@@ -75,6 +78,25 @@ def storage_loop(separation: Separation) -> pd.Series:
     Series
         s in mm at each time. It starts at 0 and returns to 0, because the effective rain equals
         the direct runoff.
+
+    Plain code
+    ----------
+    The running sum of what came in, less what went out.
+
+    >>> import numpy as np
+    >>> from course_lib import datasets, separate
+    >>> from course_lib.runoff.storage import storage_loop
+    >>> def storages_mm(effective_rain_mm, runoff_mm_h, dt_h):
+    ...     storage_mm = [0.0]
+    ...     for step in range(1, len(runoff_mm_h)):
+    ...         outflow_mm = (runoff_mm_h[step - 1] + runoff_mm_h[step]) / 2 * dt_h
+    ...         storage_mm.append(storage_mm[-1] + effective_rain_mm[step] - outflow_mm)
+    ...     return storage_mm
+    >>> flood = separate(datasets.mukawa_1992(), 949.5, "1992-08-09 03:00", "1992-08-11 13:00")
+    >>> table = flood.table
+    >>> mine = storages_mm(list(table.effective_rain_mm), list(table.direct_runoff_mm_h), dt_h=1)
+    >>> np.allclose(mine, storage_loop(flood))
+    True
     """
     _check_separation(separation)
     table = separation.table
@@ -84,36 +106,6 @@ def storage_loop(separation: Separation) -> pd.Series:
         mean_mm_h = runoff_mm_h[1:]
     gain_mm = table.effective_rain_mm.to_numpy()[1:] - mean_mm_h * separation.dt_h
     return pd.Series(np.append(0.0, gain_mm.cumsum()), table.index, name="storage_mm")
-
-
-def _holds_daily_means(separation: Separation) -> bool:
-    """A daily record is labelled with dates. One that has a time of day holds readings."""
-    return separation.dt_h >= 24 and separation.start == separation.start.normalize()
-
-
-def _check_separation(separation: object) -> None:
-    if not isinstance(separation, Separation):
-        raise InputError(
-            translate(
-                "separation is a {kind}. Give the result of separate(record, area_km2).",
-                kind=type(separation).__name__,
-            )
-        )
-
-
-def _search_k(flood: FloodSize, p: float) -> Range:
-    """Most of the flood's storage is k q^p."""
-    return Range(0.01, 1e4, (0.8 * flood.storage_mm / flood.peak_mm_h**p,), logarithmic=True)
-
-
-def _search_k2(flood: FloodSize, p2: float) -> Range:
-    """The rest is the loop, while q^p₂ rises to its peak in about the response time."""
-    guess = 0.2 * flood.response_h * flood.storage_mm / flood.peak_mm_h**p2
-    return Range(0.01, 1e5, (guess,), logarithmic=True)
-
-
-def _search_exponent(guess: float) -> Range:
-    return Range(0.1, 2.0, (guess,))
 
 
 @dataclass(frozen=True)
@@ -191,6 +183,23 @@ class Linear(StorageModel):
     --------
     >>> Linear(k=1).simulate([10, 0], dt_h=1).runoff_mm_h.round(2)
     array([6.32, 2.33])
+
+    Plain code
+    ----------
+    Under steady rain r, the gap between q and r shrinks by exp(−Δt / k) in each step.
+
+    >>> import numpy as np
+    >>> from course_lib import Linear
+    >>> def linear(rain_mm, dt_h, k):
+    ...     runoff_mm_h, hydrograph = 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         rain_mm_h = depth_mm / dt_h
+    ...         runoff_mm_h = rain_mm_h + (runoff_mm_h - rain_mm_h) * np.exp(-dt_h / k)
+    ...         hydrograph.append(runoff_mm_h)
+    ...     return hydrograph
+    >>> rain_mm = [5, 20, 30, 10, 0, 0]
+    >>> np.allclose(linear(rain_mm, 2, k=6), Linear(k=6).simulate(rain_mm, 2).runoff_mm_h)
+    True
     """
 
     k: _Coefficient
@@ -213,6 +222,25 @@ class PowerLaw(StorageModel):
         In mm^(1−p) h^p: the storage at a runoff of 1 mm/h.
     p
         Below 1, a large flood responds more quickly than a small one. Manning's law gives 0.6.
+
+    Plain code
+    ----------
+    Euler's method: in each short sub-step, the storage gains the rain and loses the runoff.
+
+    >>> import numpy as np
+    >>> from course_lib import PowerLaw
+    >>> def power_law(rain_mm, dt_h, k, p, sub_steps=600):
+    ...     storage_mm, hydrograph = 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         for _ in range(sub_steps):
+    ...             runoff_mm_h = (storage_mm / k) ** (1 / p)
+    ...             storage_mm += (depth_mm - runoff_mm_h * dt_h) / sub_steps
+    ...         hydrograph.append((storage_mm / k) ** (1 / p))
+    ...     return hydrograph
+    >>> rain_mm = [5, 20, 30, 10, 0, 0]
+    >>> library = PowerLaw(k=20, p=0.6).simulate(rain_mm, 2).runoff_mm_h
+    >>> np.allclose(power_law(rain_mm, 2, k=20, p=0.6), library, rtol=2e-3)
+    True
     """
 
     k: _Coefficient
@@ -237,6 +265,25 @@ class LinearLoop(StorageModel):
         In hours: the storage at a steady runoff of 1 mm/h.
     k2
         In h². It opens the loop, and delays the peak.
+
+    Plain code
+    ----------
+    The storage equation gives the slope of the hydrograph: dq/dt = (s − k₁ q) / k₂.
+
+    >>> import numpy as np
+    >>> from course_lib import LinearLoop
+    >>> def linear_loop(rain_mm, dt_h, k1, k2, sub_steps=1000):
+    ...     storage_mm, runoff_mm_h, hydrograph = 0.0, 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         for _ in range(sub_steps):
+    ...             storage_mm += (depth_mm - runoff_mm_h * dt_h) / sub_steps
+    ...             runoff_mm_h += (storage_mm - k1 * runoff_mm_h) / k2 * dt_h / sub_steps
+    ...         hydrograph.append(runoff_mm_h)
+    ...     return hydrograph
+    >>> rain_mm = [5, 20, 30, 10, 0, 0]
+    >>> library = LinearLoop(k1=10, k2=20).simulate(rain_mm, 2).runoff_mm_h
+    >>> np.allclose(linear_loop(rain_mm, 2, k1=10, k2=20), library, rtol=2e-3)
+    True
     """
 
     k1: _Coefficient
@@ -260,6 +307,26 @@ class Prasad(StorageModel):
         The steady part, as in `PowerLaw`. k₁ is in mm^(1−p) h^p.
     k2
         In h². It opens the loop, and delays the peak.
+
+    Plain code
+    ----------
+    The storage equation gives the slope of the hydrograph: dq/dt = (s − k₁ q^p) / k₂.
+
+    >>> import numpy as np
+    >>> from course_lib import Prasad
+    >>> def prasad(rain_mm, dt_h, k1, k2, p, sub_steps=1000):
+    ...     storage_mm, runoff_mm_h, hydrograph = 0.0, 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         for _ in range(sub_steps):
+    ...             storage_mm += (depth_mm - runoff_mm_h * dt_h) / sub_steps
+    ...             rise_mm_h2 = (storage_mm - k1 * runoff_mm_h**p) / k2
+    ...             runoff_mm_h = max(runoff_mm_h + rise_mm_h2 * dt_h / sub_steps, 0)
+    ...         hydrograph.append(runoff_mm_h)
+    ...     return hydrograph
+    >>> rain_mm = [5, 20, 30, 10, 0, 0]
+    >>> library = Prasad(k1=20, k2=20, p=0.6).simulate(rain_mm, 2).runoff_mm_h
+    >>> np.allclose(prasad(rain_mm, 2, k1=20, k2=20, p=0.6), library, rtol=3e-3)
+    True
     """
 
     k1: _Coefficient
@@ -285,6 +352,28 @@ class Hoshi(StorageModel):
         The steady part, as in `PowerLaw`. k₁ is in mm^(1−p₁) h^p₁, and p₁ is by custom 0.6.
     k2, p2
         The loop. k₂ is in mm^(1−p₂) h^(1+p₂), and p₂ is by custom 0.4648.
+
+    Plain code
+    ----------
+    With y = q^p₂, the storage equation gives dy/dt = (s − k₁ q^p₁) / k₂. Euler's method then
+    follows s and y together.
+
+    >>> import numpy as np
+    >>> from course_lib import Hoshi
+    >>> def hoshi(rain_mm, dt_h, k1, k2, p1, p2, sub_steps=2000):
+    ...     storage_mm, y, hydrograph = 0.0, 0.0, []
+    ...     for depth_mm in rain_mm:
+    ...         for _ in range(sub_steps):
+    ...             runoff_mm_h = y ** (1 / p2)
+    ...             storage_mm += (depth_mm - runoff_mm_h * dt_h) / sub_steps
+    ...             rise = (storage_mm - k1 * runoff_mm_h**p1) / k2
+    ...             y = max(y + rise * dt_h / sub_steps, 0)  # A river does not run backwards.
+    ...         hydrograph.append(y ** (1 / p2))
+    ...     return hydrograph
+    >>> rain_mm, constants = [5, 20, 30, 10, 0, 0], (20, 100, 0.6, 0.4648)
+    >>> library = Hoshi(*constants).simulate(rain_mm, 2).runoff_mm_h
+    >>> np.allclose(hoshi(rain_mm, 2, *constants), library, rtol=2e-3)
+    True
     """
 
     k1: _Coefficient
@@ -346,6 +435,31 @@ class Kimura(StorageModel):
         The saturation rain R_sa in mm. After it, all rain runs off.
     two_stores
         Kimura's own form, the first above. Otherwise the second.
+
+    Plain code
+    ----------
+    The form with two stores, by Euler's method. The library takes the losses in
+    `_kimura_losses`, just above this class, and solves each store in `_storage_solver.py`.
+
+    >>> import numpy as np
+    >>> from course_lib import Kimura
+    >>> def kimura(rain_mm, dt_h, k, p, lag_h, f1, rsa_mm, sub_steps=600):
+    ...     first_mm = second_mm = fallen_mm = 0.0
+    ...     flows_mm_h = [0.0] * round(lag_h / dt_h * sub_steps)  # Nothing arrives before the lag.
+    ...     for depth_mm in rain_mm:
+    ...         fallen_mm += depth_mm
+    ...         excess_mm = min(max(fallen_mm - rsa_mm, 0), depth_mm)  # The part beyond R_sa.
+    ...         for _ in range(sub_steps):
+    ...             # The share f1 of the basin gets all the rain, and the rest only the excess.
+    ...             first_mm += (depth_mm - (first_mm / k) ** (1 / p) * dt_h) / sub_steps
+    ...             second_mm += (excess_mm - (second_mm / k) ** (1 / p) * dt_h) / sub_steps
+    ...             first_mm_h, second_mm_h = (first_mm / k) ** (1 / p), (second_mm / k) ** (1 / p)
+    ...             flows_mm_h.append(f1 * first_mm_h + (1 - f1) * second_mm_h)
+    ...     return flows_mm_h[sub_steps - 1 :: sub_steps][: len(rain_mm)]  # At each step's end.
+    >>> rain_mm, constants = [5, 20, 30, 10, 0, 0], (20, 0.6, 1.5, 0.4, 40)
+    >>> library = Kimura(*constants).simulate(rain_mm, 1).runoff_mm_h
+    >>> np.allclose(kimura(rain_mm, 1, *constants), library, rtol=2e-3)
+    True
     """
 
     k: _Coefficient
@@ -436,3 +550,33 @@ class Kimura(StorageModel):
             "f1": Range(0.0, 0.999, (0.8 * flood.runoff_ratio,)),
             "rsa_mm": Range(0.0, flood.rain_mm, saturations_mm),
         }
+
+
+def _holds_daily_means(separation: Separation) -> bool:
+    """A daily record is labelled with dates. One that has a time of day holds readings."""
+    return separation.dt_h >= 24 and separation.start == separation.start.normalize()
+
+
+def _check_separation(separation: object) -> None:
+    if not isinstance(separation, Separation):
+        raise InputError(
+            translate(
+                "separation is a {kind}. Give the result of separate(record, area_km2).",
+                kind=type(separation).__name__,
+            )
+        )
+
+
+def _search_k(flood: FloodSize, p: float) -> Range:
+    """Where `fit` looks for k. Its first guess: most of the flood's storage is k q^p."""
+    return Range(0.01, 1e4, (0.8 * flood.storage_mm / flood.peak_mm_h**p,), logarithmic=True)
+
+
+def _search_k2(flood: FloodSize, p2: float) -> Range:
+    """The rest is the loop, while q^p₂ rises to its peak in about the response time."""
+    guess = 0.2 * flood.response_h * flood.storage_mm / flood.peak_mm_h**p2
+    return Range(0.01, 1e5, (guess,), logarithmic=True)
+
+
+def _search_exponent(guess: float) -> Range:
+    return Range(0.1, 2.0, (guess,))

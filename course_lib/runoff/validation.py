@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,11 +11,15 @@ from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.progress import counted
 from course_lib.language import translate
-from course_lib.runoff._calibration_floods import FloodRunner, check_floods, pooled_ratio
+from course_lib.runoff._calibration_floods import (
+    check_floods,
+    peak_summary,
+    pooled_ratio,
+    run_and_score,
+)
 from course_lib.runoff._interface import Model, check_model
 from course_lib.runoff.calibration import Fit, _fit_quietly
 from course_lib.runoff.model import RunoffModel, _as_runoff_model
-from course_lib.runoff.scores import score
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import StorageModel, _check_separation
 
@@ -82,21 +86,8 @@ class Validation(ShownAsTable):
                 carried=others.carried_nse.median(),
                 losses=self._carried or translate("none"),
             ),
-            _peak_summary(others.carried_peak_error_percent),
+            peak_summary(others.carried_peak_error_percent),
         )
-
-
-def _peak_summary(errors_percent: pd.Series) -> str:
-    """With signs, because a good median NSE can hide peaks that are all too low."""
-    return translate(
-        "The peak is too low in {low} of {count} floods. Its error runs from {least:+z.0f} % to "
-        "{most:+z.0f} %, with a mean of {mean:+z.0f} %.",
-        low=(errors_percent < 0).sum(),
-        count=len(errors_percent),
-        least=errors_percent.min(),
-        most=errors_percent.max(),
-        mean=errors_percent.mean(),
-    )
 
 
 def validate(
@@ -137,7 +128,7 @@ def validate(
         hydrograph = _observed(flood)
         row = _facts(flood) | {"is_fitted_flood": any(flood is each for each in fitted)}
         for name, each in {"own": carried.store, "carried": carried}.items():
-            hydrograph[f"{name}_m3s"], scores = _tested(each, flood)
+            hydrograph[f"{name}_m3s"], scores = run_and_score(each, flood)
             row |= {f"{name}_{key}": value for key, value in scores.items()}
         rows.append(row)
         hydrographs.append(hydrograph)
@@ -160,16 +151,6 @@ def _observed(flood: Separation) -> pd.DataFrame:
 def _facts(flood: Separation) -> dict[str, Any]:
     peak_m3s = flood.table.discharge_m3s.max()
     return {"start": flood.start, "peak_m3s": peak_m3s, "runoff_ratio": flood.runoff_ratio}
-
-
-def _tested(
-    model: Model, flood: Separation, runoff_ratio: float | None = None
-) -> tuple[pd.Series, dict[str, float]]:
-    """The model's discharge, and its scores."""
-    runner = FloodRunner(flood)
-    computed_m3s = runner.discharge_m3s(runner.run(model, runoff_ratio))
-    observed_m3s = flood.table.discharge_m3s.to_numpy()
-    return computed_m3s, asdict(score(observed_m3s[1:], computed_m3s.to_numpy()[1:], flood.dt_h))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -218,7 +199,7 @@ class LeftOut(ShownAsTable):
         ]
 
     def _remarks(self) -> tuple[str, ...]:
-        return (_peak_summary(self.table.peak_error_percent), *self.notes)
+        return (peak_summary(self.table.peak_error_percent), *self.notes)
 
 
 def leave_one_out(
@@ -242,6 +223,25 @@ def leave_one_out(
     -------
     LeftOut
         The errors of peak, timing and volume, with their signs.
+
+    Plain code
+    ----------
+    >>> import numpy as np
+    >>> from course_lib import Linear, datasets, find_floods, fit, leave_one_out
+    >>> def peak_errors_percent(model_class, floods):
+    ...     errors = []
+    ...     for flood in floods:
+    ...         others = [other for other in floods if other is not flood]
+    ...         model = fit(model_class, others).runoff_model  # With the others' runoff ratio.
+    ...         steps = flood.table.iloc[1:]
+    ...         runoff_mm_h = model.simulate(steps.rain_mm).runoff_mm_h + steps.baseflow_mm_h
+    ...         peak_m3s = runoff_mm_h.max() * flood.area_km2 / 3.6
+    ...         errors.append(100 * (peak_m3s / steps.discharge_m3s.max() - 1))
+    ...     return errors
+    >>> floods = list(find_floods(datasets.synthetic_season(), area_km2=320))[-3:]
+    >>> library = leave_one_out(Linear, floods).table.peak_error_percent
+    >>> np.allclose(peak_errors_percent(Linear, floods), library)
+    True
     """
     floods = check_floods(floods)
     if len(floods) < 2:
@@ -266,7 +266,7 @@ def leave_one_out(
                 )
             )
         result, doubts = _fit_quietly(model_class, others, fixed, starts[number % 2])
-        computed_m3s, scores = _tested(result.runoff_model, flood)
+        computed_m3s, scores = run_and_score(result.runoff_model, flood)
         rows.append(_facts(flood) | scores)
         hydrographs.append(_observed(flood).assign(computed_m3s=computed_m3s))
         fits.append(result)

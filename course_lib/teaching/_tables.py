@@ -2,22 +2,13 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import pandas as pd
 
 from course_lib._base import words as _words
-from course_lib._base.display import ShownAsTable, Table, show_time
+from course_lib._base.display import ShownAsTable, Table, as_table, show_time
 from course_lib._base.errors import InputError
 from course_lib.language import translate
-
-
-@dataclass(frozen=True, repr=False)
-class _Reworded(Table):
-    remarks: tuple[str, ...]
-
-    def _remarks(self) -> tuple[str, ...]:
-        return self.remarks
 
 
 def in_words(
@@ -56,8 +47,8 @@ def in_words(
         return tuple(re.sub(alone, lambda name: str(word(name[0])), cell) for cell in cells)
 
     if isinstance(table, ShownAsTable):
-        rows = [line(row) for row in table._rows()]
-        return _Reworded(line(table._heading()), rows, table._remarks())
+        text = as_table(table)
+        return Table(line(text.heading), [line(row) for row in text.rows], text.remarks)
     if isinstance(table, pd.Series):
         table = table.to_frame("" if table.name is None else table.name)
     if not isinstance(table, pd.DataFrame):

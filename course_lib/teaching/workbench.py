@@ -12,13 +12,16 @@ from typing import Any
 
 from IPython.display import display
 
-from course_lib._base.display import ShownAsTable, Table, as_html_text, show_time
+from course_lib._base.display import ShownAsTable, Table, as_html_text, as_table, show_time
 from course_lib._base.errors import CourseWarning, InputError, warn
 from course_lib._base.printing import printable
 from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import losses
 from course_lib.river import MissingInput, River
+from course_lib.runoff._parts import (
+    equation_of,
+)
 from course_lib.teaching._study_words import (
     Notice,
     first_sentence,
@@ -104,7 +107,7 @@ def _step(cell: str) -> Iterator[Callable[..., None]]:
         for result in results:
             display(result)
             if isinstance(result, ShownAsTable):
-                under_tables.extend(result._remarks())
+                under_tables.extend(as_table(result).remarks)
 
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -175,7 +178,7 @@ def fits(river: River) -> list[ShownAsTable]:
 def left_out(river: River) -> list[ShownAsTable]:
     """`river.left_out`: a table for each model, under its name."""
     return [
-        _View(each._heading(), each._rows(), store_name(name), each._remarks())
+        _View(as_table(each).heading, as_table(each).rows, store_name(name), as_table(each).remarks)
         for name, each in river.left_out.items()
     ]
 
@@ -183,8 +186,8 @@ def left_out(river: River) -> list[ShownAsTable]:
 def design_rain(river: River) -> ShownAsTable:
     """`river.design_rain`, with each distribution's name in full."""
     rain = river.design_rain
-    rows = [(distribution_name(name), *rest) for name, *rest in rain._rows()]
-    return _View(rain._heading(), rows, " ".join(rain._remarks()))
+    rows = [(distribution_name(name), *rest) for name, *rest in as_table(rain).rows]
+    return _View(as_table(rain).heading, rows, " ".join(as_table(rain).remarks))
 
 
 def repairs(river: River) -> ShownAsTable:
@@ -259,7 +262,7 @@ def constants(river: River) -> ShownAsTable:
     )
     rows = []
     for name, store in stores.items():
-        k, p = store._equation().k1, store._equation().p1
+        k, _, p, _ = equation_of(store)
         rows.append((name, f"{k:.1f}", f"{p:.2f}", f"{k * peak_mm_h**p:.0f}"))
     return Table(heading, rows)
 

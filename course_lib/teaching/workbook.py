@@ -15,12 +15,17 @@ from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from course_lib._base.display import as_table
 from course_lib._base.errors import InputError
 from course_lib._base.words import constant_name
 from course_lib.language import translate
 from course_lib.river._report import _words
+from course_lib.runoff._parts import (
+    constants_of,
+    losses_in_words,
+)
 from course_lib.runoff.calibration import evaluate
-from course_lib.runoff.model import RunoffModel, _constants
+from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.validation import Validation
 from course_lib.teaching.plots.your_own_flood import fitted_flood, other_floods
 
@@ -163,7 +168,7 @@ def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[
     flood = validation.fitted_on
     origin = flood.table.attrs
     fitted = validation.table[validation.table.is_fitted_flood].iloc[0]
-    notes = (*validation._remarks(), *model_notes, *flood.notes, *origin.get("notes", ()))
+    notes = (*as_table(validation).remarks, *model_notes, *flood.notes, *origin.get("notes", ()))
     return [
         *([(translate("Data"), translate("Synthetic"))] if origin.get("synthetic") else []),
         *((translate("File"), name) for name in origin.get("files", ())),
@@ -191,9 +196,9 @@ def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[
 
 def _model_rows(model: Any) -> list[tuple[str, Any]]:
     store = model.store if isinstance(model, RunoffModel) else model
-    rows = [(translate("Model"), type(store).__name__), *_constants(store).items()]
+    rows = [(translate("Model"), type(store).__name__), *constants_of(store).items()]
     if isinstance(model, RunoffModel):
-        rows.append((translate("Losses"), model._losses_in_words() or translate("none")))
+        rows.append((translate("Losses"), losses_in_words(model) or translate("none")))
         rows.append((translate("Baseflow (m³/s)"), model.baseflow_m3s))
     return rows
 

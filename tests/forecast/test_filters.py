@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from course_lib import Hoshi, Kimura, Linear, LinearLoop, LossLaw, PowerLaw, Prasad, RunoffModel
-from course_lib._fast import members as _kernel
 from course_lib.forecast import Noise, replay
+from course_lib.forecast._members import Dynamics
+from course_lib.runoff._parts import Parts
 
 # On 3.6 km², 1 m³/s is 1 mm/h. Below low_flow_mm_h the errors are fixed: here 0.3 and 0.5 mm/h.
 LINEAR = RunoffModel(Linear(k=5), 3.6, losses=1)
@@ -114,16 +115,12 @@ def test_the_factors_scale_the_rain_and_the_store(record):
     members = np.array([[1.0], [0], [math.log(2)], [math.log(1.3)]])
     scaled = Hoshi(1.3 * 20, 1.3**2 * 60, 0.6, 0.5)
     wanted = scaled.simulate(0.75 * rain_mm, 1, state=scaled.steady_state(runoff_mm_h=1))
+    dynamics = Dynamics(Parts(RunoffModel(Hoshi(20, 60, 0.6, 0.5), 1)), 1, 0, Noise())
+    dynamics.timing = dynamics.timing._replace(longest_sub_step_h=0.1)
     for step_mm, wanted_mm_h in zip(rain_mm, wanted.runoff_mm_h, strict=True):
         inflow = np.array([[[0], [0.5 * step_mm]], [[0], [step_mm]]])
-        _kernel.route(members, inflow, 0, np.zeros(1), (20.0, 60.0, 0.6, 0.5, 1.0), (1.0, 0.0, 0.1))
+        members[:2] = dynamics.step(members, inflow, np.zeros((5, 1)))[:2]  # The factors stay.
         assert members[0, 0] ** 2 == pytest.approx(wanted_mm_h, rel=2e-3)
-
-
-@pytest.mark.parametrize("exponent", [0.3, 1, 2.2])
-def test_the_kernels_powers(exponent):
-    values = np.geomspace(1e-4, 1e3, 200)
-    assert _kernel.power(values, exponent) == pytest.approx(values**exponent, rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["ekf", "particle"])

@@ -11,7 +11,7 @@ from sphinx.search.en import SearchEnglish
 gc.set_threshold(200_000)  # Looking for garbage among the pages' nodes took a fifth of a build.
 
 project = html_title = "flood-course"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.viewcode", "sphinx-mathjax-offline"]
 
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]

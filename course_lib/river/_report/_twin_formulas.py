@@ -16,8 +16,9 @@ import numpy as np
 from course_lib.language import translate
 from course_lib.river._report._page import Cells, Column, Formula, Page
 from course_lib.river._report._words import FLOW
+from course_lib.runoff._parts import holds_daily_means, kimura_losses, takes_losses
 from course_lib.runoff.separation import Separation
-from course_lib.runoff.storage import Kimura, _holds_daily_means
+from course_lib.runoff.storage import Kimura
 from course_lib.runoff.units import to_discharge_m3s
 
 _EMPTY_MM = 1e-20  # Less counts as nothing, for a spreadsheet takes an underflow for an error.
@@ -54,7 +55,7 @@ def write_model(page: Page, flood: Separation, store: Kimura, inputs: Cells) -> 
     """Returns the columns of time, rain, observed discharge and computed discharge."""
     table, dt_h = flood.table, float(flood.dt_h)
     at = _Inputs(*map(inputs.at, range(6)))
-    rain_mm = table.rain_mm if store._takes_losses else table.effective_rain_mm
+    rain_mm = table.rain_mm if takes_losses(store) else table.effective_rain_mm
     rain_mm = np.append(0.0, rain_mm.iloc[1:])  # The first row's is the initial loss.
     per_part = 8 if len(table) <= _LONG_FLOOD_STEPS else 4
 
@@ -90,8 +91,8 @@ def write_model(page: Page, flood: Separation, store: Kimura, inputs: Cells) -> 
         depth = rain.at(row)
         total = so_far.add(f"SUM({rain.at(0)}:{depth})", rain_mm[: row + 1].sum())
         excess = f"MIN(MAX({total.text}-{at.rsa},0),{depth})"
-        excess_mm = min(max(total.value - store.rsa_mm, 0), depth_mm)
-        mixed_mm = store.f1 * depth_mm + (1 - store.f1) * excess_mm
+        excess_mm, loss_mm = kimura_losses(depth_mm, total.value, store.f1, store.rsa_mm)
+        mixed_mm = depth_mm - loss_mm
         inflows[0].add(
             f"IF({at.stores}=2,{depth},{at.f1}*{depth}+(1-{at.f1})*{excess})/{dt}",
             (depth_mm if store.two_stores else mixed_mm) / dt_h,
@@ -105,7 +106,7 @@ def write_model(page: Page, flood: Separation, store: Kimura, inputs: Cells) -> 
     ]
     for row in range(len(table)):
         last = 2 * per_part * row
-        if row and _holds_daily_means(flood):
+        if row and holds_daily_means(flood):
             first = last - 2 * per_part
             one, two = (_mean_runoff(each, length, first, last, size[1]) for each in stores)
         else:

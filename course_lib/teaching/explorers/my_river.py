@@ -16,6 +16,7 @@ from course_lib.river import River
 from course_lib.river._changes import copy_into, forget_flood
 from course_lib.river._floods import peak_time
 from course_lib.river._inputs import matches
+from course_lib.river._parts import proposed_floods
 from course_lib.teaching._explorer import CourseWidget, Explorer, _look, dropdown
 from course_lib.teaching._study_words import Notice
 from course_lib.teaching.explorers.flood_separation import start_and_end
@@ -265,7 +266,11 @@ class _FloodChooser(_Panel):
 
     def _proposed(self) -> list[Any]:
         start, end, _ = self._choice.value
-        return [flood for flood in self._river._found or () if start <= peak_time(flood) <= end]
+        return [
+            flood
+            for flood in proposed_floods(self._river) or ()
+            if start <= peak_time(flood) <= end
+        ]
 
     def _leave_out(self) -> str:
         flood = self._river.floods[self._number()]

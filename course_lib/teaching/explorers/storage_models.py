@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array
+from course_lib._base.display import as_table
 from course_lib.language import translate
+from course_lib.runoff._parts import (
+    takes_losses,
+)
 from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import PowerLaw, StorageModel, storage_loop
@@ -31,7 +35,7 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
     Kimura's f₁, R_sa and form get controls when `model` has f₁ below 1.
     """
     evaluate(model, flood)  # Bad input is reported now, not drawn into the picture.
-    gross = model._takes_losses
+    gross = takes_losses(model)
     figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood, gross)
     hours = style.hours_from_midnight(flood.table.index)
     peak_mm_h, most_mm = flood.table.direct_runoff_mm_h.max(), storage_loop(flood).max()
@@ -53,7 +57,7 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
         hydrograph.set_data(hours, result.table.direct_runoff_mm_h)
         loop.set_data(result.table.direct_runoff_mm_h, result.table.storage_mm)
         make_room(result.table.direct_runoff_mm_h, result.table.storage_mm)
-        parts = [f"{label} {value}" for label, value in result.scores._rows()]
+        parts = [f"{label} {value}" for label, value in as_table(result.scores).rows]
         overshoots = result.table.storage_mm.min() <= -0.005
         return "     ".join([*parts, translate("Overshoots!")] if overshoots else parts)
 

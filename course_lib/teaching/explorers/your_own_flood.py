@@ -11,10 +11,10 @@ from course_lib._base.checks import Time, check_record
 from course_lib._base.display import as_html_text
 from course_lib._base.errors import InputError
 from course_lib.language import get_language, translate
+from course_lib.runoff._calibration_floods import run_and_score
 from course_lib.runoff._interface import Model
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.separation import Separation
-from course_lib.runoff.validation import _tested
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import CourseWidget, Explorer, slider
 from course_lib.teaching.explorers import flood_separation
@@ -98,7 +98,7 @@ def runoff_ratio(model: Model, flood: Separation) -> Explorer:
     style.legend_below(figure)
 
     def update(ratio: float) -> str:
-        computed_m3s, scores = _tested(store, flood, ratio)
+        computed_m3s, scores = run_and_score(store, flood, ratio)
         line.set_data(hours, computed_m3s)
         effective.set_data(table.effective_rain_mm * ratio / flood.runoff_ratio / flood.dt_h)
         return translate(

@@ -26,6 +26,10 @@ from course_lib.rainfall._areal_gauges import check_gauges
 from course_lib.rainfall.areal import from_degrees
 from course_lib.rainfall.losses import flood_totals
 from course_lib.river import River
+from course_lib.river._parts import kept_flow
+from course_lib.runoff._parts import (
+    equation_of,
+)
 from course_lib.runoff.separation import Separation
 from course_lib.teaching import _style as style
 from course_lib.teaching._study_words import series_name
@@ -135,7 +139,7 @@ def gauges(river: River) -> Figure:
 def rating(river: River) -> Figure:
     """Each rating curve with its gaugings, over the range of the stages that it has to serve."""
     curves = river.ratings
-    stage_m = river._kept.flow.get("stage_m", pd.Series(index=river.as_read.index, dtype=float))
+    stage_m = kept_flow(river).get("stage_m", pd.Series(index=river.as_read.index, dtype=float))
     columns = min(len(curves), 3)
     rows = -(-len(curves) // columns)
     figure = style.new_figure(0.9 + (3.4 if columns == 1 else 2.8) * rows)
@@ -407,7 +411,7 @@ def storage_curves(river: River) -> Figure:
     stores |= {store_name(name): each.model for name, each in fits.items()}
     looks = zip((style.BLACK, *style.SERIES), "Dos^", ("-", "--", "-.", "--"), strict=False)
     for (name, store), (color, marker, dashes) in zip(stores.items(), looks, strict=False):
-        k, p = store._equation().k1, store._equation().p1
+        k, _, p, _ = equation_of(store)
         storage_mm = k * runoff_mm_h**p
         pair_axes.plot(p, k, marker, color=color, markersize=8)
         look = {"color": color, "linestyle": dashes, "marker": marker, "markevery": [-1]}

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from course_lib._base.display import as_table
 from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall.frequency import cunnane
@@ -24,7 +25,7 @@ def title() -> str:
 def write(page: Page, river: "River") -> None:
     design = river.design_rain
     table = design.comparison
-    page.text(" ".join(design._remarks()))
+    page.text(" ".join(as_table(design).remarks))
     rain = translate("{years:g}-year rain (mm)", years=design.return_period)
     page.table(
         Column(translate("Distribution"), map(distribution_name, table.index), span=2),

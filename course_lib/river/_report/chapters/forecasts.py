@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from course_lib._base.display import show_time
+from course_lib._base.display import as_table, show_time
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page
@@ -19,7 +19,7 @@ def title() -> str:
 
 def write(page: Page, river: "River") -> None:
     forecasts = river.forecasts
-    page.text(forecasts._remarks()[0], "notice")
+    page.text(as_table(forecasts).remarks[0], "notice")
     for heading, table in [
         (translate("Errors over all hours"), forecasts.skill.table),
         (translate("Errors while the river rises"), forecasts.skill.rising),

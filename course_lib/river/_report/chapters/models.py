@@ -9,8 +9,9 @@ from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page
+from course_lib.runoff._calibration_floods import peak_summary
 from course_lib.runoff.calibration import Fit, evaluate
-from course_lib.runoff.validation import LeftOut, _peak_summary
+from course_lib.runoff.validation import LeftOut
 
 if TYPE_CHECKING:
     from course_lib.river import River
@@ -101,7 +102,7 @@ def write_left_out(page: Page, left_out: LeftOut) -> None:
         Column(translate("NSE"), table.nse, "0.00"),
     )
     signs = translate("A positive error is too high, too late or too much.")
-    page.text(f"{_peak_summary(table.peak_error_percent)} {signs}")
+    page.text(f"{peak_summary(table.peak_error_percent)} {signs}")
 
 
 def _chart(page: Page, flood: Any, computed_m3s: dict[str, pd.Series]) -> Any:

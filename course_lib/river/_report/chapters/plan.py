@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from course_lib._base.display import as_table
 from course_lib.design_storms import Plan
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
@@ -22,8 +23,8 @@ def write(page: Page, river: "River") -> None:
         _write_plan(page, river.plan)
     network = river.network
     page.heading(translate("Sub-basins, reaches and dams"))
-    names, parts, below = zip(*network._rows(), strict=True)
-    node, part, into = network._heading()
+    names, parts, below = zip(*as_table(network).rows, strict=True)
+    node, part, into = as_table(network).heading
     page.table(
         Column(node, names, span=2), Column(part, parts, span=4), Column(into, below, span=2)
     )

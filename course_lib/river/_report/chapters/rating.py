@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from course_lib._base.display import show_time
+from course_lib._base.display import as_table, show_time
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
@@ -29,7 +29,7 @@ def write(page: Page, river: "River") -> None:
     for start, rating in river.ratings.items():
         if start is not None:
             page.heading(translate("In use from {start}", start=show_time(start)))
-        page.facts(rating._rows())
+        page.facts(as_table(rating).rows)
         page.chart(_chart(page, rating, river.record.get("stage_m", pd.Series())), rows=13)
         if (gaugings := rating.gaugings) is not None:
             page.table(

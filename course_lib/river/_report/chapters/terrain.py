@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from course_lib._base.display import as_table
 from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._report import _charts
@@ -36,7 +37,7 @@ def write(page: Page, river: "River") -> None:
         )
     )
     page.table(
-        Column(translate("Part"), [row[0] for row in terrain._rows()], span=2),
+        Column(translate("Part"), [row[0] for row in as_table(terrain).rows], span=2),
         Column(translate("Area (km²)"), table.area_km2, "#,##0.0"),
         Column("k", table.k, "0.0"),
         Column("p", table.p, "0.00"),

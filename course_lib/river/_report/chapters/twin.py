@@ -9,6 +9,9 @@ from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Cells, Column, Formula, Page
 from course_lib.river._report._twin_formulas import write_model
+from course_lib.runoff._parts import (
+    takes_losses,
+)
 from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.scores import score
 
@@ -51,7 +54,7 @@ def write(page: Page, river: "River") -> None:
         page.sheet.data_validation(
             cell, rule | {"minimum": low, "maximum": high, "error_message": message}
         )
-    if not store._takes_losses:
+    if not takes_losses(store):
         page.text(
             translate(
                 "This model was fitted without losses of its own, so the rain here is the "
