@@ -45,7 +45,7 @@ class Forecasts(ShownAsTable):
         return as_table(self.skill).heading
 
     def _rows(self) -> list[tuple[str, ...]]:
-        return as_table(self.skill).rows
+        return list(as_table(self.skill).rows)
 
     def _remarks(self) -> tuple[str, ...]:
         about = translate(

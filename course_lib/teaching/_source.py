@@ -71,7 +71,7 @@ def show_source(thing: Any) -> Source:
 
 
 def _definition_of(thing: Any) -> Any:
-    found = inspect.unwrap(thing.fget if isinstance(thing, property) else thing)
+    found = inspect.unwrap(getattr(thing, "fget", thing))  # A property holds its function.
     if inspect.ismethod(found):
         owner, found = found.__self__, found.__func__
         # `simulate` and `route` are shared by all models. The method is in the model's class.

@@ -19,9 +19,7 @@ from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import losses
 from course_lib.river import MissingInput, River
-from course_lib.runoff._parts import (
-    equation_of,
-)
+from course_lib.runoff._parts import equation_of
 from course_lib.teaching._study_words import (
     Notice,
     first_sentence,
@@ -134,10 +132,6 @@ class _View(Table):
     """A table with a title above it and remarks below."""
 
     title: str = ""
-    remarks: tuple[str, ...] = ()
-
-    def _remarks(self) -> tuple[str, ...]:
-        return self.remarks
 
     def __repr__(self) -> str:
         return f"{printable(self.title)}\n{super().__repr__()}"
@@ -171,23 +165,23 @@ def fits(river: River) -> list[ShownAsTable]:
         title = store_name(name)
         if name == river.settings.model.store:
             title = translate("{name} (in use)", name=title)
-        views.append(_View((), rows, title, each.notes))
+        views.append(_View((), rows, each.notes, title))
     return views
 
 
 def left_out(river: River) -> list[ShownAsTable]:
     """`river.left_out`: a table for each model, under its name."""
     return [
-        _View(as_table(each).heading, as_table(each).rows, store_name(name), as_table(each).remarks)
+        _View(**vars(as_table(each)), title=store_name(name))
         for name, each in river.left_out.items()
     ]
 
 
 def design_rain(river: River) -> ShownAsTable:
     """`river.design_rain`, with each distribution's name in full."""
-    rain = river.design_rain
-    rows = [(distribution_name(name), *rest) for name, *rest in as_table(rain).rows]
-    return _View(as_table(rain).heading, rows, " ".join(as_table(rain).remarks))
+    rain = as_table(river.design_rain)
+    rows = [(distribution_name(name), *rest) for name, *rest in rain.rows]
+    return _View(rain.heading, rows, title=" ".join(rain.remarks))
 
 
 def repairs(river: River) -> ShownAsTable:
@@ -246,7 +240,7 @@ def loss_law(river: River) -> ShownAsTable:
         count=len(totals),
         scatter=law.sigma0,
     )
-    return _View(heading, rows, re.sub(r"\^(-[\d.]+)", r"^(\1)", title))
+    return _View(heading, rows, title=re.sub(r"\^(-[\d.]+)", r"^(\1)", title))
 
 
 def constants(river: River) -> ShownAsTable:
