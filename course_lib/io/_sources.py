@@ -1,14 +1,16 @@
 """From whatever names a file (a path, an open file, an upload, a list) to its bytes and text."""
 
-import codecs
 import os
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from io import BytesIO
+from itertools import filterfalse, islice
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
+
+import chardet
 
 from course_lib._base.errors import InputError
 from course_lib.language import translate
@@ -17,6 +19,12 @@ MOST_FILE_BYTES = 200_000_000  # Thirty years of 10-minute rain take 35 MB.
 MOST_UNPACKED_BYTES = 500_000_000
 MOST_ZIP_MEMBERS = 2000
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
+
+# What chardet may choose from. Left to choose among all that it knows, it fails on short tables.
+# A name is too short to tell more encodings apart than those that Japanese Windows writes.
+ENCODINGS_OF_NAMES = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp932")
+ENCODINGS_OF_TABLES = (*ENCODINGS_OF_NAMES, "euc_jis_2004", "cp1252")
+_MOST_LINES_OF_WORDS = 1000  # Enough for any heading. More would only cost time.
 
 
 class File(NamedTuple):
@@ -140,8 +148,9 @@ def members_of(file: File, endings: tuple[str, ...]) -> Iterator[File]:
     for member in sorted(archive.infolist(), key=lambda member: member.filename):
         # On Windows, `filename` turns the second byte of 表, a backslash, into a slash.
         name = member.orig_filename
-        if not member.flag_bits & 0x800:  # Not marked as UTF-8, so made by Japanese Windows.
-            name = name.encode("cp437", "replace").decode("cp932", "replace")
+        if not member.flag_bits & 0x800:  # Not marked as UTF-8, so zipfile read it as cp437.
+            raw = name.encode("cp437", "replace")
+            name = raw.decode(_encoding_of(raw, ENCODINGS_OF_NAMES), "replace")
         path = PurePosixPath(name.replace("\\", "/"))
         if path.suffix.lower() in endings and not path.name.startswith((".", "~$")):
             check_size(path.name, member.file_size)
@@ -170,12 +179,9 @@ def damaged(file: File) -> InputError:
     )
 
 
-# Read in the wrong encoding, Japanese text holds none of these.
-_EXPECTED = re.compile("[年月日時]|雨量|降水|流量|水位|観測|欠測|データ")
-
-
-def decode(file: File, encoding: str | None) -> str:
-    encoding = encoding or _guess_encoding(file.content)
+def decode(file: File, encoding: str | None, among: tuple[str, ...] = ENCODINGS_OF_TABLES) -> str:
+    """The file's text. Without an `encoding`, chardet chooses one of `among`."""
+    encoding = encoding or _encoding_of(file.content, among)
     try:
         text = file.content.decode(encoding)
     except LookupError:
@@ -203,22 +209,22 @@ def decode(file: File, encoding: str | None) -> str:
     return text.removeprefix("\ufeff").rstrip("\x1a")  # Old programs end a file with Ctrl+Z.
 
 
-def _guess_encoding(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    start = content[:2000]
-    if start.count(0) > len(start) / 5:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError as error:
-        sample = content[: error.start + 20_000]
-    else:
-        return "utf-8"
+def _encoding_of(content: bytes, among: tuple[str, ...]) -> str:
+    found = chardet.detect(
+        _words_of(content), include_encodings=among, no_match_encoding="cp932", compat_names=False
+    )
+    return found["encoding"] or "utf-8"  # None means binary data, which `decode` then refuses.
 
-    def plausibility(encoding: str) -> tuple[int, int, int]:
-        text = sample.decode(encoding, "replace")
-        odd = len(re.findall("[\ufffd\uff61-\uff9f\ue000-\uf8ff]", text))
-        return len(_EXPECTED.findall(text)), -odd, encoding != "cp1252"
 
-    return max(["cp932", "euc_jis_2004", "utf-8", "cp1252"], key=plausibility)
+def _words_of(content: bytes) -> bytes:
+    """Each word that is not ASCII, once. The rest is the same in every encoding but UTF-16.
+
+    chardet expects prose. It weighs only the start of a file, where a table may hold nothing but
+    numbers, and it does not take one word repeated down a column, such as 欠測, for Japanese.
+    """
+    if b"\0" in content:  # Cutting UTF-16 into words would split its pairs of bytes.
+        return content
+    lines = islice(filterfalse(bytes.isascii, content.splitlines()), _MOST_LINES_OF_WORDS)
+    # No byte of a Japanese character is one of these. The last is Ctrl+Z.
+    words = dict.fromkeys(re.split(rb"[\s\d,;\x1a]+", b" ".join(lines)))
+    return b"".join(word + b" " for word in words if not word.isascii())

@@ -13,7 +13,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from course_lib._base import files
 from course_lib._base.errors import InputError, message_of
-from course_lib.io._sources import File, decode, files_of
+from course_lib.io._sources import ENCODINGS_OF_NAMES, File, decode, files_of
 from course_lib.language import translate
 from course_lib.river._settings import FORMAT_VERSION, Settings
 from course_lib.river._settings_values import Mistake, Place, read_value
@@ -36,7 +36,8 @@ def read_river_file(path: Path) -> RiverFile:
 
 
 def parse(path: Path, content: bytes) -> RiverFile:
-    text = decode(File(path.name, content), _encoding_of(content))
+    # Its only Japanese may be the river's name, and a wrong guess would be saved.
+    text = decode(File(path.name, content), None, among=ENCODINGS_OF_NAMES)
     text = as_strict_toml(text.replace("\r\n", "\n").replace("\r", "\n"))
     # Before anything else, because a later format may have keys or syntax that we do not know.
     stated = re.search(r"""^\s*["']?format["']?\s*=\s*["']?(\d+(\.\d+)?)""", text, re.MULTILINE)
@@ -66,17 +67,6 @@ def parse(path: Path, content: bytes) -> RiverFile:
     except Mistake as mistake:
         raise _at_line(path, text, _line_of(text, mistake.place), message_of(mistake)) from None
     return RiverFile(path, text, settings)
-
-
-def _encoding_of(content: bytes) -> str | None:
-    """A name is too short to guess from, and a wrong guess would be saved. Notepad writes these."""
-    if b"\0" in content:
-        return None  # UTF-16, which is plain to see.
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp932"
-    return "utf-8"
 
 
 def _first_bad_line(text: str, error: TOMLKitError) -> int:
