@@ -18,8 +18,8 @@ import time
 from course_lib._app.warm_up import worker
 
 def step():
-    from course_lib._power import power
-    power(2.0, 0.5)
+    from course_lib._app.warm_up import receipt
+    receipt._never_called()
     open({log!r}, "a").write("step\\n")
     time.sleep({pause_s})
 
@@ -49,6 +49,36 @@ def test_two_starts_at_once_compile_once_and_a_cleared_cache_is_filled_again(log
     next(log.parent.rglob("*.nbc")).unlink()
     behind.start(worker(log)).join()
     assert log.read_text() == "step\nstep\n" and "are compiled" in capsys.readouterr().out
+
+
+def test_a_damaged_cache_is_filled_again(log):
+    behind.start(worker(log)).join()
+    (code,) = log.parent.rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:100])
+    for _ in range(2):
+        behind.start(worker(log)).join()
+    assert log.read_text() == "step\nstep\n" and code.stat().st_size > 100
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It has no limit on the size of files.")
+def test_a_full_disk_is_explained_and_leaves_no_receipt(log, capsys):
+    """The receipt would fit, but the machine code does not."""
+    *python, program = worker(log)
+    limit = "import resource as r, matplotlib.font_manager; r.setrlimit(r.RLIMIT_FSIZE, (999, 999))"
+    behind.start([*python, limit + program]).join()
+    said = capsys.readouterr().err
+    assert "too large" in said and "You can go on" in said
+    assert not list(log.parent.rglob("warm-up*.json"))
+
+
+@pytest.mark.parametrize("module", ["course_lib._app.warm_up", "course_lib._app.warm_up.worker"])
+def test_with_nowhere_to_write_there_is_nothing_to_do(module):
+    program = (
+        "import runpy, numba.core.caching as caching; caching.CacheImpl._locator_classes = []\n"
+        f"runpy.run_module({module!r}, run_name='__main__')"
+    )
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
 
 
 @pytest.mark.parametrize(

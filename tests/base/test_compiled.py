@@ -1,15 +1,21 @@
-"""An update must never run machine code that was compiled from older source."""
+"""An update must never run machine code that was compiled from older source, and no fault
+of the cache stops a calculation.
+"""
 
 import ast
 import os
+import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted((ROOT / "course_lib").rglob("*.py"))
 DECORATORS = {
-    "ours": "from course_lib._compiled import compiled\n@compiled()\n",
+    "ours": "from course_lib._base.compiled import compiled\n@compiled()\n",
     "plain": "from numba import njit\n@njit(cache=True)\n",
 }
 
@@ -86,3 +92,66 @@ half(0.5)
         command = [sys.executable, "-c", program]
         printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert printed.split() == ["0.25", "1.5", "2"]
+
+
+# A kernel of ours and one of pyflwdir's, imported as the library does it.
+BOTH = """
+from course_lib._base.cache_files import files_by_signature
+from half import half
+with files_by_signature():
+    from pyflwdir.core_d8 import drdc
+assert half(3) == 1.5 and drdc(2) == (1, 1)
+print([bool(kernel.stats.cache_hits) for kernel in (half, drdc)])
+"""
+COMPILED, LOADED = [False, False], [True, True]
+on_posix = pytest.mark.skipif(os.name == "nt", reason="Windows cannot be set up so.")
+
+
+def run_both(folder, first="", **variables):
+    """Whether each came from the cache, in a new process."""
+    (folder / "half.py").write_text(DECORATORS["ours"] + "def half(x):\n    return x / 2\n")
+    usual = {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(folder / "cache")}
+    command = [sys.executable, "-B", "-c", first + BOTH]
+    printed = subprocess.check_output(command, cwd=folder, env=os.environ | usual | variables)
+    return ast.literal_eval(printed.decode())
+
+
+def with_a_hole(content):
+    """As after a power cut. It still unpickles."""
+    return content[:500] + bytes(500) + content[1000:]
+
+
+def test_a_damaged_file_is_compiled_again_and_replaced(tmp_path):
+    assert run_both(tmp_path) == COMPILED
+    for pattern, damage in [
+        ("*.nbc", lambda content: content[: len(content) // 2]),
+        ("*.nbc", with_a_hole),
+        ("*.nbi", lambda content: b""),
+        ("*.nbi", lambda content: b"garbage"),
+    ]:
+        for path in tmp_path.rglob(pattern):
+            path.write_bytes(damage(path.read_bytes()))
+        assert run_both(tmp_path) == COMPILED
+        assert run_both(tmp_path) == LOADED
+
+
+@on_posix
+def test_a_full_disk_only_costs_the_cache(tmp_path):
+    """The index fits within the limit, and the machine code does not."""
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999))"
+    assert run_both(tmp_path, limit) == COMPILED
+    assert {path.suffix for path in tmp_path.rglob("*.nb*")} == {".nbi"}
+    assert run_both(tmp_path) == COMPILED
+    assert run_both(tmp_path) == LOADED
+
+
+@on_posix
+def test_a_read_only_install_with_a_read_only_home(tmp_path):
+    """A file stands where each folder would be made, because root ignores permissions."""
+    installed = Path(find_spec("pyflwdir").origin).parent
+    shutil.copytree(installed, tmp_path / "pyflwdir", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("__pycache__", "pyflwdir/__pycache__", "home"):
+        (tmp_path / name).touch()
+    home = str(tmp_path / "home")
+    assert run_both(tmp_path, NUMBA_CACHE_DIR="", HOME=home, XDG_CACHE_HOME=home) == COMPILED
+    assert not list(tmp_path.rglob("*.nb*"))

@@ -48,17 +48,17 @@ def _watch(command: Sequence[str]) -> None:
                     news = translate("Compiling the models in the background. You can start now.")
                     print(news, flush=True)
     except OSError as error:
-        _report_failure(str(error))
+        report_failure(str(error))
         return
     if worker.returncode > 0:
-        _report_failure(last_words or str(worker.returncode))
+        report_failure(last_words or str(worker.returncode))
     elif worker.returncode < 0:
-        _report_failure(translate("the system stopped it, perhaps for lack of memory"))
+        report_failure(translate("the system stopped it, perhaps for lack of memory"))
     elif has_compiled:
         print(translate("The models are compiled."), flush=True)
 
 
-def _report_failure(reason: str) -> None:
+def report_failure(reason: str) -> None:
     problem = translate(
         "Compiling in the background stopped: {reason}\nYou can go on. A lesson compiles what it "
         "needs, so its first run takes longer. The next start tries again.",

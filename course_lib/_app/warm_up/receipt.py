@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,6 +15,11 @@ from course_lib._base.files import write_whole
 @compiled()
 def _never_called() -> None:
     """Numba chooses a cache that it can write to, and this shows us which."""
+
+
+def has_a_cache() -> bool:
+    """False if Numba can write nowhere. A warm-up would then leave nothing behind."""
+    return _never_called.stats.cache_path is not None
 
 
 def path() -> Path:
@@ -31,14 +37,19 @@ def edition() -> str:
 
 
 def write(edition_at_start: str, files: set[str]) -> None:
-    content = {"edition": edition_at_start, "files": sorted(files)}
+    content = {"edition": edition_at_start, "files": _checksums(files)}
     write_whole(path(), json.dumps(content, indent=1).encode())
 
 
 def is_valid() -> bool:
+    """Whether this edition was warmed up, and none of its files has since been lost or damaged."""
     try:
         content = json.loads(path().read_bytes())
-        is_whole = all(Path(name).exists() for name in content["files"])
+        is_whole = content["files"] == _checksums(content["files"])
         return is_whole and content["edition"] == edition()
     except (OSError, ValueError, KeyError, TypeError):
         return False
+
+
+def _checksums(files: Iterable[str]) -> dict[str, str]:
+    return {name: hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in sorted(files)}

@@ -66,8 +66,13 @@ IN_LESSON_ORDER = (_stores, _slopes, _terrain, _storms, _forecasts, _channels)
 
 
 def take(step: Callable[[], None]) -> set[str]:
-    """Run a step. Returns the cache's files that this process has used so far."""
-    from course_lib._base.cache_files import in_use
+    """Run a step. Returns the cache's files that this process has used so far.
+
+    Raises OSError if one could not be written, as on a full disk.
+    """
+    from course_lib._base.cache_files import in_use, write_errors
 
     step()
+    if write_errors:
+        raise write_errors[0]
     return {str(file) for folder, name in in_use for file in Path(folder).glob(f"{name}.*nb[ic]")}

@@ -13,7 +13,7 @@ from course_lib._app.warm_up import steps
 from course_lib._app.warm_up.behind import COMPILING
 from course_lib._base.compiling import watchers
 
-_PAUSE_S = 0.2
+_PAUSE_S = 0.2  # Between two looks at the server or the lock: too short to notice, and nearly free.
 
 
 def work(in_order: Sequence[Callable[[], None]] = steps.IN_LESSON_ORDER) -> None:
@@ -22,6 +22,8 @@ def work(in_order: Sequence[Callable[[], None]] = steps.IN_LESSON_ORDER) -> None
     from course_lib._app.warm_up import receipt
     from course_lib._base.cache_files import writing  # These import Numba, so they come after that.
 
+    if not receipt.has_a_cache():
+        return
     threading.Thread(target=_end_with_the_server, args=[writing], daemon=True).start()
     with _in_turn(receipt.path().with_suffix(".lock")):
         if receipt.is_valid():
