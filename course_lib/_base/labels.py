@@ -12,7 +12,7 @@ from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 
-_SAME_STEP = 5e-3  # So that 0.167 passes for ten minutes.
+SAME_STEP = 5e-3  # So that 0.167 passes for ten minutes.
 
 
 class Steps(NamedTuple):
@@ -59,7 +59,7 @@ def check_steps(
             )
         )
     dt_h = check_positive("dt_h", dt_h)
-    if own_dt_h and not math.isclose(dt_h, own_dt_h, rel_tol=_SAME_STEP):
+    if own_dt_h and not math.isclose(dt_h, own_dt_h, rel_tol=SAME_STEP):
         warn(
             translate(
                 "dt_h is {given:g}, but the times of {name} are {own:g} h apart. {given:g} h was "
@@ -95,7 +95,7 @@ def step_of(name: str, times: pd.DatetimeIndex) -> float | None:
                 later=show_time(times[row + 1]),
             )
         )
-    elif usual_h and (uneven := np.abs(steps_h / usual_h - 1) > _SAME_STEP).any():
+    elif usual_h and (uneven := np.abs(steps_h / usual_h - 1) > SAME_STEP).any():
         row = np.argmax(uneven)
         warn(
             translate(

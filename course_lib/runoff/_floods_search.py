@@ -1,4 +1,8 @@
-"""Go through a record peak by peak, so that each high water ends up as a flood or as a note."""
+"""Go through a record peak by peak, so that each high water ends up as a flood or as a note.
+
+`Search.run` is the outline. How far one flood reaches is decided in `_separation_proposal.py`.
+As there, the thresholds are our choices.
+"""
 
 import math
 from dataclasses import replace
@@ -16,86 +20,17 @@ from course_lib.language import translate
 from course_lib.runoff._separation_proposal import datum_of, extent_of, without_spikes
 from course_lib.runoff.separation import Separation, separate
 
-# A longer gap in the discharge is a break in the record: no line across it shows the river.
-LONGEST_BRIDGE_H = 48
-LONGEST_BRIDGE_STEPS = 3
-
-
-class Gaps:
-    """The runs of missing rain and of missing discharge in one record."""
-
-    def __init__(self, record: pd.DataFrame, dt_h: float) -> None:
-        self.times, self.dt_h = record.index, dt_h
-        self.no_rain = record.rain_mm.isna().to_numpy()
-        self.no_flow = record.discharge_m3s.isna().to_numpy()
-        self.missing = self.no_rain | self.no_flow
-        self.flow_runs = runs_of(self.no_flow)
-        self.is_break = self.no_flow.copy()
-        for first, stop in self.flow_runs:
-            self.is_break[first:stop] = not self.can_bridge(first, stop)
-        self.rain_runs = runs_of(self.no_rain & ~self.is_break)
-
-    def can_bridge(self, first: int, stop: int) -> bool:
-        longest = max(LONGEST_BRIDGE_H / self.dt_h, LONGEST_BRIDGE_STEPS)
-        return first > 0 and stop < len(self.times) and stop - first <= longest
-
-    def stretches(self) -> list[tuple[int, int]]:
-        """The first row, and the row after the last, of each part between breaks."""
-        return runs_of(~self.is_break)
-
-    def describe(self, first: int, stop: int) -> str:
-        """What is missing in these rows, and the remedy. Empty if nothing is."""
-        rain = [run for run in self.rain_runs if run[0] < stop and run[1] > first]
-        flow = [run for run in self.flow_runs if run[0] < stop and run[1] > first]
-        short = [run for run in flow if self.can_bridge(*run)]
-        long = [run for run in flow if not self.can_bridge(*run)]
-        sentences = []
-        if rain:
-            sentences.append(
-                translate(
-                    "The rain is missing in {count} step(s), the first at {time}. Enter it from a "
-                    "nearby gauge or, only if it was dry, use fill_gaps(record, {hours}, "
-                    "rain_as_zero=True).",
-                    **self._facts(rain),
-                )
-            )
-        if short:
-            sentences.append(
-                translate(
-                    "The discharge is missing in {count} step(s), the first at {time}. If a "
-                    "straight line between the readings will do, use fill_gaps(record, {hours}).",
-                    **self._facts(short),
-                )
-            )
-        if long:
-            sentences.append(
-                translate(
-                    "The discharge is missing in {count} step(s), the first at {time}, and cannot "
-                    "be filled from its neighbours. Add readings for that time.",
-                    **self._facts(long),
-                )
-            )
-        return " ".join(sentences)
-
-    def _facts(self, runs: list[tuple[int, int]]) -> dict[str, object]:
-        steps = np.diff(runs).ravel()
-        return {
-            "count": steps.sum(),
-            "time": show_time(self.times[runs[0][0]]),
-            "hours": math.ceil(steps.max() * self.dt_h - 1e-9),
-        }
-
-
-def bridged(record: pd.DataFrame) -> pd.DataFrame:
-    """A stand-in without gaps, which shows how far each flood reaches. It is in no result."""
-    return record.assign(
-        rain_mm=record.rain_mm.fillna(0), discharge_m3s=record.discharge_m3s.interpolate()
-    )
-
-
-FEWEST_STEPS = 4
+FEWEST_STEPS = 4  # A start, an end, and a crest of two steps: one step alone is taken for a spike.
 LEAST_RISE = 0.5  # Of the height. Less is a bump on high water, not a flood of its own.
 LEAST_PROMINENCE = 0.1  # Of the flow. Less is a ripple, as any high baseflow has.
+SPIKE = 2  # Times the median of three steps. Above it, a sharp peak is more likely a fault.
+# Of the smallest flood's rain. On wet ground less rain gives as much, and a note costs little.
+RAIN_OF_A_HIDDEN_FLOOD = 0.5
+
+# A gap in the discharge that is longer than both is a break in the record. A whole flood could
+# pass within it, so no line across it shows the river. The steps are for daily records.
+LONGEST_BRIDGE_H = 48
+LONGEST_BRIDGE_STEPS = 3
 
 
 class Window(NamedTuple):
@@ -156,7 +91,7 @@ class Search:
         padded_m3s = np.pad(flow_m3s, 1)
         peaks = scipy.signal.find_peaks(padded_m3s, prominence=LEAST_PROMINENCE * padded_m3s)[0] - 1
         # The median shaves a sharp peak, so the measured value counts too, unless it is a spike.
-        heights_m3s = np.minimum(maximum_filter1d(measured_m3s, 3), 2 * flow_m3s)
+        heights_m3s = np.minimum(maximum_filter1d(measured_m3s, 3), SPIKE * flow_m3s)
         peaks = peaks[heights_m3s[peaks] >= self.min_peak_m3s]
         return sorted(peaks.tolist(), key=lambda peak: -flow_m3s[peak])
 
@@ -269,7 +204,7 @@ class Search:
         """A flood may lie wholly within a gap in the discharge. Only its rain shows it."""
         if not self.found:
             return []
-        least_mm = min(each.flood.total_rain_mm for each in self.found)
+        least_mm = RAIN_OF_A_HIDDEN_FLOOD * min(each.flood.total_rain_mm for each in self.found)
         rain_mm = self.bridged.rain_mm.to_numpy()
         return [
             translate(
@@ -278,7 +213,7 @@ class Search:
                 gaps=self.gaps.describe(first, stop),
             )
             for first, stop in self.gaps.flow_runs
-            if rain_mm[first:stop][~self.outlined[first:stop]].sum() >= least_mm / 2
+            if rain_mm[first:stop][~self.outlined[first:stop]].sum() >= least_mm
         ]
 
 
@@ -286,4 +221,76 @@ def _resumes_in_rain(time: pd.Timestamp) -> str:
     return translate(
         "The record resumes at {time} in rain, so the initial loss may be too low.",
         time=show_time(time),
+    )
+
+
+class Gaps:
+    """The runs of missing rain and of missing discharge in one record."""
+
+    def __init__(self, record: pd.DataFrame, dt_h: float) -> None:
+        self.times, self.dt_h = record.index, dt_h
+        self.no_rain = record.rain_mm.isna().to_numpy()
+        self.no_flow = record.discharge_m3s.isna().to_numpy()
+        self.missing = self.no_rain | self.no_flow
+        self.flow_runs = runs_of(self.no_flow)
+        self.is_break = self.no_flow.copy()
+        for first, stop in self.flow_runs:
+            self.is_break[first:stop] = not self.can_bridge(first, stop)
+        self.rain_runs = runs_of(self.no_rain & ~self.is_break)
+
+    def can_bridge(self, first: int, stop: int) -> bool:
+        longest = max(LONGEST_BRIDGE_H / self.dt_h, LONGEST_BRIDGE_STEPS)
+        return first > 0 and stop < len(self.times) and stop - first <= longest
+
+    def stretches(self) -> list[tuple[int, int]]:
+        """The first row, and the row after the last, of each part between breaks."""
+        return runs_of(~self.is_break)
+
+    def describe(self, first: int, stop: int) -> str:
+        """What is missing in these rows, and the remedy. Empty if nothing is."""
+        rain = [run for run in self.rain_runs if run[0] < stop and run[1] > first]
+        flow = [run for run in self.flow_runs if run[0] < stop and run[1] > first]
+        short = [run for run in flow if self.can_bridge(*run)]
+        long = [run for run in flow if not self.can_bridge(*run)]
+        sentences = []
+        if rain:
+            sentences.append(
+                translate(
+                    "The rain is missing in {count} step(s), the first at {time}. Enter it from a "
+                    "nearby gauge or, only if it was dry, use fill_gaps(record, {hours}, "
+                    "rain_as_zero=True).",
+                    **self._facts(rain),
+                )
+            )
+        if short:
+            sentences.append(
+                translate(
+                    "The discharge is missing in {count} step(s), the first at {time}. If a "
+                    "straight line between the readings will do, use fill_gaps(record, {hours}).",
+                    **self._facts(short),
+                )
+            )
+        if long:
+            sentences.append(
+                translate(
+                    "The discharge is missing in {count} step(s), the first at {time}, and cannot "
+                    "be filled from its neighbours. Add readings for that time.",
+                    **self._facts(long),
+                )
+            )
+        return " ".join(sentences)
+
+    def _facts(self, runs: list[tuple[int, int]]) -> dict[str, object]:
+        steps = np.diff(runs).ravel()
+        return {
+            "count": steps.sum(),
+            "time": show_time(self.times[runs[0][0]]),
+            "hours": math.ceil(steps.max() * self.dt_h - 1e-9),  # 3.0000000001 h is 3 h.
+        }
+
+
+def bridged(record: pd.DataFrame) -> pd.DataFrame:
+    """A stand-in without gaps, which shows how far each flood reaches. It is in no result."""
+    return record.assign(
+        rain_mm=record.rain_mm.fillna(0), discharge_m3s=record.discharge_m3s.interpolate()
     )

@@ -16,7 +16,7 @@ from course_lib.runoff.separation import Separation
 
 __all__ = ["Floods", "find_floods"]
 
-_DEFAULT_SHARE = 0.25  # Of the highest flow.
+_DEFAULT_SHARE = 0.25  # Of the highest flow. A choice: a lower one gives more, but smaller, floods.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -116,6 +116,38 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
     Floods
         No flood reaches across a gap. Its `notes` name each flood that a gap cuts short, and each
         high water that could not be separated, with the reason and the remedy.
+
+    Plain code
+    ----------
+    Which peaks are floods of their own, on a river with a low baseflow (Q₀ = 0) and no gaps. The
+    library's search, in `runoff/_floods_search.py`, also allows for spikes, ripples and gaps, and
+    follows each flood back to its rain and on down its recession.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.runoff.floods import find_floods
+    >>> def flood_peaks_m3s(discharge_m3s, min_peak_m3s):
+    ...     left_m3s, peaks = list(discharge_m3s), []
+    ...     while max(left_m3s) >= min_peak_m3s:
+    ...         first = last = peak = left_m3s.index(max(left_m3s))  # The highest goes first.
+    ...         low_m3s = left_m3s[peak] / 5
+    ...         while first > 0 and left_m3s[first] >= low_m3s:
+    ...             first -= 1
+    ...         while last < len(left_m3s) - 1 and left_m3s[last] >= low_m3s:
+    ...             last += 1
+    ...         for row in range(first, last + 1):
+    ...             left_m3s[row] = 0.0  # Any lower peak in here belongs to this flood.
+    ...         peaks.append(peak)
+    ...     return [discharge_m3s[peak] for peak in sorted(peaks)]
+    >>> rain_mm = np.zeros(600)  # Synthetic: two storms close together, a small one, and one more.
+    >>> rain_mm[[50, 74, 250, 400]] = 80, 50, 10, 60
+    >>> hours = np.arange(1, 601)
+    >>> flow_m3s = 1 + np.convolve(rain_mm, hours * np.exp(-hours / 6) / 3)[:600]
+    >>> times = pd.date_range("2020-07-01", periods=600, freq="h")
+    >>> record = pd.DataFrame({"rain_mm": rain_mm, "discharge_m3s": flow_m3s}, times)
+    >>> floods = find_floods(record, area_km2=100, min_peak_m3s=20)
+    >>> np.allclose(flood_peaks_m3s(flow_m3s, min_peak_m3s=20), floods.table.peak_m3s)
+    True
     """
     dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
     check_positive("area_km2", area_km2)

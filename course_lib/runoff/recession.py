@@ -21,7 +21,8 @@ from course_lib.language import translate
 __all__ = ["Recession", "fit_recession"]
 
 _STEPS_A_LINE = 2  # A line one step long would fit any noise.
-_MOST_CANDIDATES = 500  # Breaks tried along a long recession; every pair of them is compared.
+# Breaks tried along a long recession. Every pair is compared, so the work grows as their square.
+_MOST_CANDIDATES = 500
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,6 +85,32 @@ def fit_recession(
     -------
     Recession
         The breaks, which fall on times of the record, each T in hours, and the lines in m³/s.
+
+    Plain code
+    ----------
+    Try every pair of breaks, and keep the one with the least squared error. The library finds the
+    same pair without a fit for each, and on a recession of 500 steps or more it skips some rows.
+
+    >>> import numpy as np
+    >>> from course_lib.datasets import mukawa_1992
+    >>> from course_lib.runoff.recession import fit_recession
+    >>> def three_time_constants_h(discharge_m3s, dt_h):
+    ...     hours = dt_h * np.arange(len(discharge_m3s))
+    ...     log_flow = np.log(discharge_m3s)
+    ...     least_error = np.inf
+    ...     for first in range(2, len(hours) - 4):  # Each line is at least two steps long.
+    ...         for second in range(first + 2, len(hours) - 2):
+    ...             bends = [np.maximum(hours - hours[row], 0) for row in (first, second)]
+    ...             terms = np.column_stack([np.ones(len(hours)), hours, *bends])
+    ...             weights = np.linalg.lstsq(terms, log_flow)[0]  # a, s₀, s₁ and s₂.
+    ...             error = np.sum((terms @ weights - log_flow) ** 2)
+    ...             if error < least_error:
+    ...                 least_error, slopes = error, np.cumsum(weights[1:])
+    ...     return -1 / slopes
+    >>> falling = mukawa_1992().iloc[24:]
+    >>> mine = three_time_constants_h(falling.discharge_m3s.to_numpy(), dt_h=1)
+    >>> np.allclose(mine, fit_recession(falling, falling.index[0]).time_constants_h)
+    True
     """
     check_record(record, ["discharge_m3s"])
     if lines not in (2, 3):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import HOUR, Array, check_positive, check_series
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
-from course_lib._base.labels import _SAME_STEP, check_steps, times_of
+from course_lib._base.labels import SAME_STEP, check_steps, times_of
 from course_lib.language import translate
 
 __all__ = ["Scores", "relative_rmse", "score"]
@@ -57,20 +57,40 @@ def score(observed: ArrayLike, computed: ArrayLike, dt_h: float | None = None) -
     ----------
     observed, computed
         Flows in the same unit, such as m³/s or mm/h. Two Series on time indexes are compared at
-        the times that both have, with a warning if that leaves any out. Anything else is
-        compared row by row.
+        the times that both have, with a warning if that leaves any out. Times without a time
+        zone are read in the other's, with a warning. Anything else is compared row by row.
     dt_h
-        The step in hours. A Series on a time index needs none.
+        The step in hours. A Series on a time index needs none, and one that contradicts its
+        times is used with a warning.
 
     Returns
     -------
     Scores
         The four numbers above.
 
-    Examples
-    --------
-    >>> score([0, 4, 2], [0, 2, 3], dt_h=1).nse
-    0.375
+    Plain code
+    ----------
+    The four scores of two lists, row by row. The library first pairs two Series by their times.
+
+    >>> import numpy as np
+    >>> from course_lib.runoff.scores import score
+    >>> def four_scores(observed, computed, dt_h):
+    ...     mean = sum(observed) / len(observed)
+    ...     misfit = variation = 0.0
+    ...     for seen, modelled in zip(observed, computed):
+    ...         misfit += (modelled - seen) ** 2
+    ...         variation += (seen - mean) ** 2  # The misfit of a model that only knows the mean.
+    ...     nse = 1 - misfit / variation
+    ...     peak_error_percent = 100 * (max(computed) / max(observed) - 1)
+    ...     steps_late = computed.index(max(computed)) - observed.index(max(observed))
+    ...     volume_error_percent = 100 * (sum(computed) / sum(observed) - 1)
+    ...     return nse, peak_error_percent, steps_late * dt_h, volume_error_percent
+    >>> observed, computed = [1, 4, 9, 6, 3, 2], [1, 2, 6, 8, 4, 2]
+    >>> scores = score(observed, computed, dt_h=0.5)
+    >>> theirs = [scores.nse, scores.peak_error_percent]
+    >>> theirs += [scores.timing_error_h, scores.volume_error_percent]
+    >>> np.allclose(four_scores(observed, computed, dt_h=0.5), theirs)
+    True
     """
     paired = _pair(observed, computed, ("observed", "computed"))
     observed, computed = paired.first, paired.second
@@ -104,10 +124,18 @@ def relative_rmse(reference: ArrayLike, other: ArrayLike, scale: float) -> float
     -------
     E, which has no unit.
 
-    Examples
-    --------
-    >>> relative_rmse([1, 2], [4, 5], scale=6)
-    0.5
+    Plain code
+    ----------
+    The same sum, row by row.
+
+    >>> import math
+    >>> from course_lib.runoff.scores import relative_rmse
+    >>> def relative_error(reference, other, scale):
+    ...     squares = [(second - first) ** 2 for first, second in zip(reference, other)]
+    ...     return (sum(squares) / len(squares)) ** 0.5 / scale
+    >>> reference, other = [1, 4, 9, 6], [1, 2, 6, 8]
+    >>> math.isclose(relative_error(reference, other, 5), relative_rmse(reference, other, 5))
+    True
     """
     reference, other, *_ = _pair(reference, other, ("reference", "other"))
     return float(np.sqrt(np.mean((reference - other) ** 2)) / check_positive("scale", scale))
@@ -146,34 +174,6 @@ def _pair(first: Any, second: Any, names: tuple[str, str]) -> _Paired:
             )
         )
     return _Paired(first, second, timed, all(has_times), own_steps_h)
-
-
-def _hours_between(row: Any, later_row: Any, paired: _Paired, dt_h: float | None) -> float:
-    """The time from one paired row to another."""
-    if dt_h is not None:
-        dt_h = check_positive("dt_h", dt_h)
-        if paired.timed is None:
-            return float((later_row - row) * dt_h)
-    series: Any
-    name, series = paired.timed or ("observed", paired.first)
-    times = series.index if paired.by_time else None
-    # An index with a `freq` is regular, and explorers should not wait to have that shown again.
-    if times is not None and not times.freq and times.is_unique and not times.hasnans:
-        steps_h = ((times[1:] - times[:-1]) / HOUR).to_numpy()
-        if steps_h.size and steps_h.max() > steps_h.min() * (1 + _SAME_STEP):
-            warn(
-                translate(
-                    "The times that were scored are {least:g} to {most:g} h apart. The timing "
-                    "error follows the times, but the other scores count every row alike. Add the "
-                    "missing rows.",
-                    least=steps_h.min(),
-                    most=steps_h.max(),
-                )
-            )
-            return (times[later_row] - times[row]) / HOUR
-    if dt_h and any(math.isclose(dt_h, own_h, rel_tol=_SAME_STEP) for own_h in paired.own_steps_h):
-        dt_h = None  # It is true of one series, but the shared times may be further apart.
-    return float((later_row - row) * check_steps(name, series, dt_h, signed=True).dt_h)
 
 
 def _with_times(values: Any) -> Any:
@@ -251,3 +251,31 @@ def _at_shared_times(
         ]
         warn(" ".join(sentences))
     return both[0].loc[shared], both[1].loc[shared]
+
+
+def _hours_between(row: Any, later_row: Any, paired: _Paired, dt_h: float | None) -> float:
+    """The time from one paired row to another."""
+    if dt_h is not None:
+        dt_h = check_positive("dt_h", dt_h)
+        if paired.timed is None:
+            return float((later_row - row) * dt_h)
+    series: Any
+    name, series = paired.timed or ("observed", paired.first)
+    times = series.index if paired.by_time else None
+    # An index with a `freq` is regular, and explorers should not wait to have that shown again.
+    if times is not None and not times.freq and times.is_unique and not times.hasnans:
+        steps_h = ((times[1:] - times[:-1]) / HOUR).to_numpy()
+        if steps_h.size and steps_h.max() > steps_h.min() * (1 + SAME_STEP):
+            warn(
+                translate(
+                    "The times that were scored are {least:g} to {most:g} h apart. The timing "
+                    "error follows the times, but the other scores count every row alike. Add the "
+                    "missing rows.",
+                    least=steps_h.min(),
+                    most=steps_h.max(),
+                )
+            )
+            return (times[later_row] - times[row]) / HOUR
+    if dt_h and any(math.isclose(dt_h, own_h, rel_tol=SAME_STEP) for own_h in paired.own_steps_h):
+        dt_h = None  # It is true of one series, but the shared times may be further apart.
+    return float((later_row - row) * check_steps(name, series, dt_h, signed=True).dt_h)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._base.checks import (
+    Array,
     Time,
     check_measurements,
     check_positive,
@@ -24,8 +25,11 @@ from course_lib.runoff.units import to_runoff_mm_h
 
 __all__ = ["Separation", "separate"]
 
-_ROUNDING = 1e-9
-_LONGEST_STORM_BEFORE = pd.Timedelta(days=4)
+_ROUNDING = 1e-9  # Far above the error of the arithmetic, and far below any measurement.
+_LEAST_SHOWN_MM = 0.005  # Less would print as 0.00 mm.
+# These two are choices, and only add a note. An area in hectares gives an f of at most 0.01.
+_LEAST_LIKELY_RATIO = 0.02
+_LONGEST_STORM_BEFORE = pd.Timedelta(days=4)  # Rain over a longer time is seldom one storm.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,19 +106,40 @@ def separate(
         A, the area that drains to the gauge, in km².
     start, end
         Times in the record, such as "1992-08-09 03:00". One that is left out is proposed, and
-        the result's `notes` say how.
+        the result's `notes` say how. Where the river is below the line between them, direct
+        runoff is negative. It is counted as it is, with a note.
 
     Returns
     -------
     Separation
         The totals in mm, f, and a table of the series above.
 
-    Examples
-    --------
+    Plain code
+    ----------
+    The separation between two given rows. The library also checks the volumes, and proposes a
+    start or an end that is left out, in `runoff/_separation_proposal.py`.
+
+    >>> import numpy as np
     >>> from course_lib.datasets import mukawa_1992
-    >>> flood = separate(mukawa_1992(), 949.5, "1992-08-09 03:00", "1992-08-11 13:00")
-    >>> round(flood.runoff_ratio, 3)
-    0.626
+    >>> from course_lib.runoff.separation import separate
+    >>> def straight_line_separation(rain_mm, discharge_m3s, area_km2, dt_h, start, end):
+    ...     runoff_mm_h = [3.6 * flow_m3s / area_km2 for flow_m3s in discharge_m3s]
+    ...     rise_a_step = (runoff_mm_h[end] - runoff_mm_h[start]) / (end - start)
+    ...     direct_mm_h = []
+    ...     for row in range(start, end + 1):
+    ...         baseflow_mm_h = runoff_mm_h[start] + rise_a_step * (row - start)
+    ...         direct_mm_h.append(runoff_mm_h[row] - baseflow_mm_h)
+    ...     # A time marks the end of its step, so the start's own rain is initial loss.
+    ...     storm_mm = rain_mm[start + 1 : end + 1]
+    ...     runoff_ratio = sum(direct_mm_h) * dt_h / sum(storm_mm)
+    ...     effective_mm = [0.0] + [runoff_ratio * depth_mm for depth_mm in storm_mm]
+    ...     return direct_mm_h, effective_mm
+    >>> record = mukawa_1992()
+    >>> rain_mm, discharge_m3s = list(record.rain_mm), list(record.discharge_m3s)
+    >>> mine = straight_line_separation(rain_mm, discharge_m3s, 949.5, 1, start=2, end=60)
+    >>> table = separate(record, 949.5, record.index[2], record.index[60]).table
+    >>> np.allclose(mine, [table.direct_runoff_mm_h, table.effective_rain_mm])
+    True
     """
     dt_h = check_record(record, ["rain_mm", "discharge_m3s"])
     area_km2 = check_positive("area_km2", area_km2)
@@ -133,32 +158,7 @@ def separate(
     _check_volumes(direct_runoff_mm, total_rain_mm, area_km2, flood.index)
     runoff_ratio = direct_runoff_mm / total_rain_mm
 
-    below_line = direct_mm_h < -_ROUNDING
-    if direct_mm_h[below_line].sum() * dt_h < -0.005:
-        notes.append(
-            translate(
-                "The river is below the baseflow line in {count} step(s). Direct runoff is "
-                "negative there, {depth_mm:.2f} mm in all, and is counted as it is.",
-                count=below_line.sum(),
-                depth_mm=direct_mm_h[below_line].sum() * dt_h,
-            )
-        )
-    if runoff_ratio < 0.02:
-        notes.append(
-            translate(
-                "Hardly any rain ran off. Check that the area, {area_km2:g}, is in km² and that "
-                "the discharge is in m³/s.",
-                area_km2=area_km2,
-            )
-        )
-    if record.index[first] - record.index[0] > _LONGEST_STORM_BEFORE:
-        notes.append(
-            translate(
-                "The initial loss counts all rain since {time}. If that spans other storms, cut "
-                "the record, or use find_floods.",
-                time=show_time(record.index[0]),
-            )
-        )
+    notes += _doubts(direct_mm_h, dt_h, runoff_ratio, area_km2, record.index[: first + 1])
     separation = Separation(
         start=flood.index[0],
         end=flood.index[-1],
@@ -203,6 +203,40 @@ def _choose_rows(
             )
         )
     return first, last, notes
+
+
+def _doubts(
+    direct_mm_h: Array, dt_h: float, runoff_ratio: float, area_km2: float, before: pd.DatetimeIndex
+) -> list[str]:
+    """Notes on what needs a second look. `before` holds the record's times up to the start."""
+    notes = []
+    below_line = direct_mm_h < -_ROUNDING
+    if direct_mm_h[below_line].sum() * dt_h < -_LEAST_SHOWN_MM:
+        notes.append(
+            translate(
+                "The river is below the baseflow line in {count} step(s). Direct runoff is "
+                "negative there, {depth_mm:.2f} mm in all, and is counted as it is.",
+                count=below_line.sum(),
+                depth_mm=direct_mm_h[below_line].sum() * dt_h,
+            )
+        )
+    if runoff_ratio < _LEAST_LIKELY_RATIO:
+        notes.append(
+            translate(
+                "Hardly any rain ran off. Check that the area, {area_km2:g}, is in km² and that "
+                "the discharge is in m³/s.",
+                area_km2=area_km2,
+            )
+        )
+    if before[-1] - before[0] > _LONGEST_STORM_BEFORE:
+        notes.append(
+            translate(
+                "The initial loss counts all rain since {time}. If that spans other storms, cut "
+                "the record, or use find_floods.",
+                time=show_time(before[0]),
+            )
+        )
+    return notes
 
 
 def _check_volumes(

@@ -29,10 +29,18 @@ def to_runoff_mm_h(discharge_m3s: _Flow, area_km2: float) -> _Flow:
     -------
     q in mm/h, in the same form as Q.
 
-    Examples
-    --------
-    >>> float(to_runoff_mm_h(100.0, area_km2=360))
-    1.0
+    Plain code
+    ----------
+    The volume of one hour, spread over the area. The library has gathered the constants into 3.6.
+
+    >>> import math
+    >>> from course_lib.runoff.units import to_runoff_mm_h
+    >>> def runoff_mm_h(discharge_m3s, area_km2):
+    ...     volume_m3 = discharge_m3s * 3600  # In one hour.
+    ...     depth_m = volume_m3 / (area_km2 * 1000**2)
+    ...     return depth_m * 1000
+    >>> math.isclose(runoff_mm_h(250.0, 949.5), to_runoff_mm_h(250.0, 949.5))
+    True
     """
     return np.multiply(discharge_m3s, _MM_H_KM2_PER_M3S) / check_positive("area_km2", area_km2)
 
@@ -50,5 +58,17 @@ def to_discharge_m3s(runoff_mm_h: _Flow, area_km2: float) -> _Flow:
     Returns
     -------
     Q in m³/s, in the same form as q.
+
+    Plain code
+    ----------
+    One hour's depth over the whole area, shared among that hour's seconds.
+
+    >>> import math
+    >>> from course_lib.runoff.units import to_discharge_m3s
+    >>> def discharge_m3s(runoff_mm_h, area_km2):
+    ...     volume_m3 = runoff_mm_h / 1000 * area_km2 * 1000**2  # In one hour.
+    ...     return volume_m3 / 3600
+    >>> math.isclose(discharge_m3s(2.5, 949.5), to_discharge_m3s(2.5, 949.5))
+    True
     """
     return np.multiply(runoff_mm_h, check_positive("area_km2", area_km2)) / _MM_H_KM2_PER_M3S
