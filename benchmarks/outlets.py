@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import zoom
 
-from course_lib._geo.dem import Dem
+from course_lib._geo.dem import Dem, degrees_at
 from course_lib.datasets import jacksboro_dem
 from course_lib.io import read_dem
 from course_lib.runoff._terrain_drainage import drainage_of
@@ -54,7 +54,7 @@ def shares(dem: Dem, off_m: float, trials: int, seed: int = 0) -> dict[str, floa
     for true in random.choice(rivers, trials):
         angle, number = random.uniform(0, 2 * np.pi), np.ravel_multi_index(true, shape)
         place = true + off_m * np.array([np.sin(angle) / dem.dy_m, np.cos(angle) / dem.dx_m])
-        gauge = dem.locate(*dem._degrees_at(place)[0])
+        gauge = dem.locate(*degrees_at(dem, place)[0])
         published_km2 = areas_km2[number] * random.uniform(0.95, 1.05)
         for name, cell, snap_m, area_km2 in [
             ("area", gauge, None, published_km2),

@@ -222,15 +222,6 @@ class Dem(ShownAsTable):
             x = west + (x - west) % 360  # Some grids count from 0° to 360°.
         return self.cell_at(x, y) if west <= x <= east and south <= y <= north else None
 
-    def _degrees_at(self, rows_columns: ArrayLike) -> Array:
-        """Rows of (longitude, latitude). A whole row and column is a cell's centre."""
-        west, south, east, north = self._known_bounds()
-        if self.projection is None:
-            raise no_projection()
-        down, right = ((np.reshape(rows_columns, (-1, 2)) + 0.5) / self.elevation_m.shape).T
-        xy = np.column_stack([west + right * (east - west), north - down * (north - south)])
-        return unproject(xy, self.projection)
-
     def _remarks(self) -> tuple[str, ...]:
         if self.elevation_m.size <= _MANY_CELLS:
             return ()
@@ -251,3 +242,13 @@ class Dem(ShownAsTable):
             ),
             (translate("Cells without data"), str(np.isnan(self.elevation_m).sum())),
         ]
+
+
+def degrees_at(dem: Dem, rows_columns: ArrayLike) -> Array:
+    """Rows of (longitude, latitude). A whole row and column is a cell's centre."""
+    west, south, east, north = dem._known_bounds()
+    if dem.projection is None:
+        raise no_projection()
+    down, right = ((np.reshape(rows_columns, (-1, 2)) + 0.5) / dem.elevation_m.shape).T
+    xy = np.column_stack([west + right * (east - west), north - down * (north - south)])
+    return unproject(xy, dem.projection)

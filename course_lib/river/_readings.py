@@ -12,7 +12,7 @@ from course_lib._base.errors import InputError, warn
 from course_lib._base.progress import counted
 from course_lib.io._conventions import DAY_S, DISCHARGE, RAIN, STAGE
 from course_lib.io._records import read_tables
-from course_lib.io._records.gauges import _named
+from course_lib.io._records.gauges import with_stations
 from course_lib.io._records.join import Columns, check_wishes, join, one_station, report
 from course_lib.io._records.options import Options, names_of
 from course_lib.io._records.series import Series, series_of
@@ -157,7 +157,7 @@ def _read(
                 for member in _members(files_of(path)[0], options):
                     found += member
                     flows += [each for each in member if each.column.quantity != RAIN]
-                    named = _named([each for each in member if each.column.quantity == RAIN])
+                    named = with_stations([each for each in member if each.column.quantity == RAIN])
                     rain += [_Rain(station, source, path, series) for station, series in named]
             if found:
                 check_wishes(found, [options.quantity], options)

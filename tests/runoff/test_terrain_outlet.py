@@ -11,6 +11,7 @@ from scipy.ndimage import binary_dilation
 
 from benchmarks.outlets import resampled, shares
 from course_lib import CourseWarning, InputError, language
+from course_lib._geo.dem import degrees_at
 from course_lib.datasets import JACKSBORO_OUTLET, jacksboro_dem
 from course_lib.io import read_dem
 from course_lib.runoff._terrain_drainage import drainage_of
@@ -48,7 +49,7 @@ def test_displaced_gauges(dem):
 def test_displaced_gauges_at_terauchi(real_data):
     dem = read_dem(real_data / "dem/terauchi_30m.asc")
     meets_the_target(dem, 150)
-    coarse, place = dem.coarsen(3), dem._degrees_at((110, 25))[0]
+    coarse, place = dem.coarsen(3), degrees_at(dem, (110, 25))[0]
     assert delineate(coarse, coarse.locate(*place), area_km2=51).area_km2 == pytest.approx(
         50.6, 0.02
     )
@@ -86,7 +87,7 @@ def test_confluences_and_twins(dem):
     with pytest.warns(CourseWarning, match=r"could as well belong to \(247, 383\)"):
         assert delineate(dem, (247, 384)).area_km2 < 2
     with pytest.warns(CourseWarning, match=r"could as well belong to \(247, 384\)"):
-        delineate(dem, dem.locate(*dem._degrees_at(JACKSBORO_OUTLET)[0]))
+        delineate(dem, dem.locate(*degrees_at(dem, JACKSBORO_OUTLET)[0]))
     twins = Dem(np.hstack([valley(60, 9)] * 2), 30, 30)
     with pytest.warns(CourseWarning, match="Two streams"):
         delineate(twins, (50, 8), area_km2=51 * 9 * 900 / 1e6)

@@ -13,6 +13,7 @@ from shapely.geometry import mapping, shape
 from shapely.geometry.polygon import orient
 
 from course_lib._base.errors import InputError, warn
+from course_lib._geo.dem import degrees_at
 from course_lib._geo.projection import check_projection, unproject
 from course_lib.io._elevation.tiles import broken, text_of
 from course_lib.io._sources import files_of
@@ -51,11 +52,11 @@ def write_outline(catchment: Any, path: str | os.PathLike, *, overwrite: bool = 
     if not is_catchment(catchment):
         raise InputError(translate("Give the result of delineate(dem, outlet) as the catchment."))
     dem, rows = catchment.dem, len(catchment.mask)
-    longitude, latitude = dem._degrees_at(catchment.outlet)[0].round(_DECIMALS)
+    longitude, latitude = degrees_at(dem, catchment.outlet)[0].round(_DECIMALS)
 
     def in_degrees(corners: np.ndarray) -> np.ndarray:
         places = np.column_stack([rows - corners[:, 1], corners[:, 0]]) - 0.5
-        return dem._degrees_at(places).round(_DECIMALS)
+        return degrees_at(dem, places).round(_DECIMALS)
 
     outline = shapely.transform(mask_polygon(catchment.mask, 1, 1).simplify(0), in_degrees)
     parts = [orient(part) for part in shapely.get_parts(outline)]  # Anticlockwise, by the RFC.

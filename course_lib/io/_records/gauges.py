@@ -119,7 +119,7 @@ def _members(source: Any, options: Options) -> list[list[Series]]:
 
 def _one_gauge(name: str, source: Any, options: Options) -> list[Series]:
     """The series under one name of the caller's. Among several stations, that name picks one."""
-    named = [pair for member in _members(source, options) for pair in _named(member)]
+    named = [pair for member in _members(source, options) for pair in with_stations(member)]
     stations = list(dict.fromkeys(station for station, _ in named if station))
     wanted = [each for each in stations if each in (name, *options.stations)] or stations
     wanted = [name] if name in wanted else wanted
@@ -142,12 +142,12 @@ def _gauges_in(source: Any, options: Options) -> Columns:
         while PurePath(file).suffix[1:].isalpha() or PurePath(file).suffix == ".bz2":
             file = PurePath(file).stem
         file = _unused(file, list(gauges))  # Files in two folders may have one name.
-        for station, series in _named(member):
+        for station, series in with_stations(member):
             gauges.setdefault(station or file, []).append(series)
     return gauges
 
 
-def _named(member: list[Series]) -> list[tuple[str, Series]]:
+def with_stations(member: list[Series]) -> list[tuple[str, Series]]:
     """Each series of one file with its station, which is "" if the file names none."""
     named: list[tuple[str, Series]] = []
     # Sheets that cover the same time are gauges. Otherwise they are the months of one.

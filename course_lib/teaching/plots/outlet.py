@@ -10,7 +10,7 @@ from scipy.ndimage import distance_transform_edt
 
 from course_lib._base.checks import check_positive
 from course_lib._base.errors import InputError
-from course_lib._geo.dem import Dem
+from course_lib._geo.dem import Dem, degrees_at
 from course_lib._geo.grid import Window
 from course_lib.language import translate
 from course_lib.runoff._terrain_drainage import drainage_of
@@ -125,8 +125,8 @@ def _label_coordinates(axes: Axes, dem: Dem, outlet: tuple[int, int], window: Wi
     axes.secondary_yaxis("right").set_ylabel(translate("Row"))
     # A map's north is not quite true north, so the ticks hold on the outlet's row and column.
     rows, columns = ([side.start - 0.5, side.stop - 0.5] for side in window)
-    longitudes = dem._degrees_at([(outlet[0], column) for column in columns])[:, 0]
-    latitudes = dem._degrees_at([(row, outlet[1]) for row in rows[::-1]])[:, 1]
+    longitudes = degrees_at(dem, [(outlet[0], column) for column in columns])[:, 0]
+    latitudes = degrees_at(dem, [(row, outlet[1]) for row in rows[::-1]])[:, 1]
     for axis, degrees, places, name in [
         (axes.xaxis, longitudes, columns, translate("Longitude (°)")),
         (axes.yaxis, latitudes, rows[::-1], translate("Latitude (°)")),
