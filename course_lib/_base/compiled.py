@@ -5,7 +5,6 @@ import hashlib
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from numba import njit
@@ -23,7 +22,8 @@ def _sources(module: str) -> frozenset[bytes]:
         name = waiting.pop()
         is_ours = name.partition(".")[0] == module.partition(".")[0]
         if is_ours and name in sys.modules and name not in found:
-            found[name] = Path(str(sys.modules[name].__file__)).read_bytes()
+            imported: Any = sys.modules[name]
+            found[name] = imported.__loader__.get_data(imported.__file__)
             waiting += _imports(found[name])
     return frozenset(found.values())
 
