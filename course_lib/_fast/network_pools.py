@@ -1,10 +1,13 @@
-"""Many floods through one store with free outlets, side by side.
+"""Many floods through one store with free outlets, by SIMD.
 
     dV/dt = I − O(V)
 
 A flood's step must wait for the one before it, but not for another flood's. So each innermost loop
-runs across the floods, and the processor takes several at once. The steps are Runge and Kutta's
-classical ones. Any units will do in which a volume is a flow times a time.
+runs across the floods, and the processor takes several in one instruction (SIMD). The steps are the
+classical Runge–Kutta ones (RK4). Any units will do in which a volume is a flow times a time.
+
+`route` must equal `channel._reservoir_solver.route` without gates, which
+`test_random_rivers_give_the_peaks_of_simulate` in `tests/fast/test_network_peaks.py` checks.
 """
 
 import math
@@ -15,12 +18,13 @@ from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
 from course_lib._fast.powers import power
 
-ON_MANY_AT_ONCE = {"error_model": "numpy", "fastmath": {"contract"}}
+# A test for division by zero would stop SIMD. "contract" allows fused multiply-adds.
+FOR_SIMD = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
-@compiled(_nrt=False, **ON_MANY_AT_ONCE)
+@compiled(_nrt=False, **FOR_SIMD)  # It makes no arrays, so it need not count references.
 def release(volumes: Array, table: Array, outlets: Array, levels: Array, outflows: Array) -> None:
-    """Fill in `outflows`, by way of `levels`. The table and outlets are as in `_pool.release`."""
+    """Fill in `outflows`, by way of `levels`. The rest is as in `_reservoir_solver.release`."""
     if table.shape[1] == 2 and len(outlets) == 1:  # Every basin and reach, so it gets one loop.
         slope = (table[0, 1] - table[0, 0]) / (table[1, 1] - table[1, 0])
         c, bottom, n = (
@@ -50,7 +54,7 @@ def parabola(share: float, start: float, mean: float, end: float) -> float:
     return start + share * (end - start) + share * (1 - share) * (6 * mean - 3 * (start + end))
 
 
-@compiled(nogil=True, **ON_MANY_AT_ONCE)
+@compiled(nogil=True, **FOR_SIMD)
 def route(
     starts: Array,
     means: Array,

@@ -17,14 +17,19 @@ from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps, check_steps
 from course_lib.language import translate
-from course_lib.runoff._interface import check_goes_on
+from course_lib.runoff._parts import check_goes_on
 
 START, MEAN, END = 0, 1, 2
+
+# A choice of accuracy against time. The trapezoidal rule's error falls as the square of a piece's
+# length, and a peak is looked for only at the ends of pieces.
+_PIECES_AN_HOUR = 30
+_FEWEST_PIECES = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FlowState(ShownAsTable):
-    """All that a reach, a reservoir or a network remembers. Give it as `state` to go on.
+    """The state variables of a reach, a reservoir or a network. Give it as `state` to go on.
 
     Attributes
     ----------
@@ -39,7 +44,7 @@ class FlowState(ShownAsTable):
     time: pd.Timestamp | None
     _dt_h: float
     _owner: object
-    _inside: Any
+    _variables: Any  # A _RouteState, or from a network each node's own state by name.
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -100,31 +105,36 @@ class Passage(NamedTuple):
 
     outflow_m3s: Array  # Three rows.
     storage_m3: Array  # At each step's end.
-    inside: Any  # What it remembers afterwards.
+    state: Any  # The part's own record of its state variables afterwards.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+class _RouteState(NamedTuple):
+    inflow_m3s: float  # The last one, from which a straight line leads to the next.
+    of_part: Any
 
 
 class Part:
     """A reach or a reservoir. It supplies `_start` and `_advance`."""
 
     def _start(self, inflow_m3s: float, first: float | None) -> tuple[float, float, Any]:
-        """The outflow, the storage and the memory at the start. It is steady without `first`."""
+        """The outflow, the storage and the state at the start. It is steady without `first`."""
         raise NotImplementedError
 
-    def _advance(self, inflow_m3s: Array, dt_h: float, inside: Any) -> Passage:
-        """Route three rows of inflow. It must leave `inside` unchanged."""
+    def _advance(self, inflow_m3s: Array, dt_h: float, state: Any) -> Passage:
+        """Route three rows of inflow. It must leave `state` unchanged."""
         raise NotImplementedError
 
     def _advance_in_network(
-        self, inflow_m3s: Array, dt_h: float, pieces: int, inside: Any
+        self, inflow_m3s: Array, dt_h: float, pieces: int, state: Any
     ) -> Passage:
         """The same, where each step of `dt_h` comes cut into `pieces`."""
-        return self._advance(inflow_m3s, dt_h / pieces, inside)
+        return self._advance(inflow_m3s, dt_h / pieces, state)
 
     def _pieces(self, dt_h: float) -> int:
         """Into how many pieces `route` cuts a step."""
-        return max(20, math.ceil(30 * dt_h))
+        return max(_FEWEST_PIECES, math.ceil(_PIECES_AN_HOUR * dt_h))
 
     def _route(
         self, inflow_m3s: Any, dt_h: float | None, state: Any, first: float | None, stepwise: bool
@@ -134,20 +144,20 @@ class Part:
             raise InputError(translate("A state holds the first outflow and level. Give only it."))
         values, dt_h, times = begin("inflow_m3s", _as_series(inflow_m3s), dt_h, state, self)
         if state is None:
-            outflow_m3s, storage_m3, inside = self._start(values[0], first)
+            outflow_m3s, storage_m3, of_part = self._start(values[0], first)
             before_m3s = values[0]
         else:
             outflow_m3s, storage_m3 = state.outflow_m3s, state.storage_m3
-            before_m3s, inside = state._inside
+            before_m3s, of_part = state._variables
         # A new run starts at its first value. Otherwise a step leads up to that value.
         skipped = int(state is None and not stepwise)
         starts = values if stepwise else np.append(before_m3s, values[:-1])
         pieces = self._pieces(dt_h)
         inflow = _cut(starts[skipped:], values[skipped:], pieces)
         if inflow.size:
-            passed = self._advance(inflow, dt_h / pieces, inside)
+            passed = self._advance(inflow, dt_h / pieces, of_part)
         else:
-            passed = Passage(inflow, np.empty(0), inside)
+            passed = Passage(inflow, np.empty(0), of_part)
         for message in passed.warnings:
             warn(message)
 
@@ -161,7 +171,7 @@ class Part:
             None if times is None else times[-1],
             dt_h,
             self,
-            (values[-1], passed.inside),
+            _RouteState(values[-1], passed.state),
         )
         run = Routed(
             values,

@@ -1,55 +1,50 @@
 """A sub-basin in a network: its own run, with the flow known between the times of the rain too."""
 
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.channel._interface import END, START, Passage
+from course_lib.channel._interface import END, MEAN, START, Passage
+from course_lib.runoff._parts import Parts, advance, overshoot_notes, run_notes
 from course_lib.runoff.model import RunoffModel
-from course_lib.runoff.storage import Kimura
+
+
+class SubBasinState(NamedTuple):
+    outflow_m3s: float
+    of_losses: Any = None
+    of_stores: tuple[Any, ...] = (None, None)  # One store, or Kimura's two.
+    of_whole: Any = None  # Kimura's two stores as one model, which is run for its peak alone.
 
 
 def run_off(
-    model: RunoffModel, rain_mm: Array, dt_h: float, pieces: int, inside: Any
+    model: RunoffModel, rain_mm: Array, dt_h: float, pieces: int, state: SubBasinState | None
 ) -> tuple[Passage, float, float]:
     """The flow in every piece of each step, the m³ of effective rain and baseflow, and the peak.
 
     Losses are taken on the rain's own step, so the flow is that of `model.simulate`.
     """
-    before_m3s, so_far, memories, whole = inside or (model.baseflow_m3s, None, (None, None), None)
-    store, shares, rains_mm, so_far = _effective_rain(model, rain_mm, dt_h, so_far)
-    depths, after, notes = np.zeros((3, pieces * len(rain_mm))), [], model._run_notes(rain_mm, dt_h)
-    given_mm = 0.0
-    for share, effective_mm, memory in zip(shares, rains_mm, memories, strict=False):
-        run, memory = store._advance(
-            np.repeat(effective_mm / pieces, pieces), dt_h / pieces, memory
+    state, parts = state or SubBasinState(model.baseflow_m3s), Parts(model)
+    inflows_mm, of_losses = parts.inflows_mm(rain_mm, dt_h, state.of_losses)
+    storage_mm, runoff_mm_h = np.zeros(pieces * len(rain_mm)), np.zeros((3, pieces * len(rain_mm)))
+    given_mm, of_stores, notes = 0.0, [], run_notes(model, rain_mm, dt_h)
+    for share, inflow_mm, of_store in zip(parts.shares, inflows_mm, state.of_stores, strict=False):
+        run, of_store = advance(
+            parts.store, np.repeat(inflow_mm / pieces, pieces), dt_h / pieces, of_store
         )
-        depths += share * np.array([run.storage_mm, run.runoff_mm * pieces / dt_h, run.runoff_mm_h])
-        given_mm += share * effective_mm.sum()
-        after.append(memory)
-        notes += run._overshoot()
+        storage_mm += share * run.storage_mm
+        runoff_mm_h[MEAN] += share * (run.runoff_mm * pieces / dt_h)
+        runoff_mm_h[END] += share * run.runoff_mm_h
+        given_mm += share * inflow_mm.sum()
+        of_stores.append(of_store)
+        notes += overshoot_notes(run)
 
-    flow_m3s = depths * (model.area_km2 / 3.6) + model.baseflow_m3s
-    flow_m3s[START, 0], flow_m3s[START, 1:] = before_m3s, flow_m3s[END, :-1]
-    if len(shares) == 2:  # The peak of a sum is not the sum of the peaks.
-        run, whole = model.store._advance(rain_mm, dt_h, whole)
+    flow_m3s = runoff_mm_h * (model.area_km2 / 3.6) + model.baseflow_m3s
+    flow_m3s[START, 0], flow_m3s[START, 1:] = state.outflow_m3s, flow_m3s[END, :-1]
+    of_whole = None
+    if len(parts.shares) == 2:  # The peak of a sum is not the sum of the peaks.
+        run, of_whole = advance(model.store, rain_mm, dt_h, state.of_whole)
     peak_m3s = run.peak_mm_h * model.area_km2 / 3.6 + model.baseflow_m3s
     given_m3 = 1000 * model.area_km2 * given_mm + 3600 * model.baseflow_m3s * dt_h * len(rain_mm)
-    inside = flow_m3s[END, -1], so_far, after, whole
-    return Passage(flow_m3s, 1000 * model.area_km2 * depths[0], inside, notes), given_m3, peak_m3s
-
-
-def _effective_rain(model: RunoffModel, rain_mm: Array, dt_h: float, so_far: Any) -> Any:
-    """A store without losses, the shares of the area, the rain on each, and the losses' memory."""
-    store = model.store
-    if not (isinstance(store, Kimura) and store._takes_losses):
-        loss_mm, so_far = model._losses_mm(rain_mm, dt_h, so_far)
-        return store, (1.0,), [rain_mm - loss_mm], so_far
-    total_mm = (so_far or 0.0) + rain_mm.cumsum()
-    excess_mm = np.clip(total_mm - store.rsa_mm, 0, rain_mm)
-    shares = store._area_shares()
-    mixed_mm = store.f1 * rain_mm + (1 - store.f1) * excess_mm
-    rains_mm = [rain_mm, excess_mm] if len(shares) == 2 else [mixed_mm]
-    return replace(store, f1=1), shares, rains_mm, total_mm[-1]
+    after = SubBasinState(flow_m3s[END, -1], of_losses, tuple(of_stores), of_whole)
+    return Passage(flow_m3s, 1000 * model.area_km2 * storage_mm, after, notes), given_m3, peak_m3s

@@ -6,7 +6,6 @@ nodes are computed one after another, from the top.
 """
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,21 +19,22 @@ from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps
-from course_lib._base.words import store_name
-from course_lib._fast.network_peaks import route_many, run_off_many
 from course_lib.channel._interface import END, MEAN, FlowState, Part, Passage, begin
-from course_lib.channel._network_storms import check_storms
+from course_lib.channel._network_storms import check_storms, route_many, run_off_many
 from course_lib.channel._network_sub_basin import run_off
-from course_lib.channel.reservoir import Reservoir, _rule_name
+from course_lib.channel._parts import part_in_words
+from course_lib.channel.reservoir import Reservoir
 from course_lib.language import translate
-from course_lib.runoff.model import RunoffModel, _constants
+from course_lib.runoff._parts import identity_of
+from course_lib.runoff.model import RunoffModel
 
 __all__ = ["Network", "NetworkRun"]
 
 # Flows pass from node to node in pieces of a step, so that a peak between two times is not lost.
+# Their length is a choice of accuracy against time, which every node pays for.
 _PIECES_AN_HOUR = 6
 _FEWEST_PIECES = 4
-_STORMS_AT_ONCE = 128
+_STORMS_AT_ONCE = 128  # A choice: enough to keep SIMD busy, and few enough for the CPU's cache.
 _PIECES_AT_ONCE = 500_000  # Of all those storms together, so that long ones do not fill the memory.
 
 
@@ -102,25 +102,45 @@ class NetworkRun(ShownAsTable):
 class Network(ShownAsTable):
     """Parts that drain, one into the next, to one outlet.
 
+        I = Σ O of the nodes above
+
+    A sub-basin's O is I plus its runoff, a reach's or a dam's is I routed, and a junction's is I.
+
     Parameters
     ----------
     parts
         From each node's name to `(part, the name of the node below)`, with None below the outlet.
         A part is a `RunoffModel`, a reach, a `Reservoir`, or None for a junction.
 
-    Examples
-    --------
+    Plain code
+    ----------
+    Go through the nodes from the top, and add each one's flow to the node below. The library also
+    passes on the flow between the times of the rain, so that no peak and no water is lost.
+
+    >>> import numpy as np
     >>> from course_lib import Linear, RunoffModel
+    >>> from course_lib.channel.network import Network
     >>> from course_lib.channel.routing import Muskingum
-    >>> basin = RunoffModel(Linear(k=1), area_km2=36, losses=0.5)
-    >>> network = Network({
-    ...     "hills": (basin, "gorge"),
-    ...     "gorge": (Muskingum(k_h=1, x=0.5), "town"),
-    ...     "plain": (basin, "town"),
+    >>> def outlet_m3s(parts, rain_mm, dt_h):
+    ...     arriving_m3s = {name: np.zeros(len(rain_mm)) for name in [*parts, None]}
+    ...     for name, (part, below) in parts.items():  # They must be listed from upstream down.
+    ...         flow_m3s = arriving_m3s[name]
+    ...         if isinstance(part, RunoffModel):
+    ...             flow_m3s = flow_m3s + part.simulate(rain_mm, dt_h).discharge_m3s
+    ...         elif part is not None:  # Without baseflow, it is empty a step before the start.
+    ...             flow_m3s = part.route([0, *flow_m3s], dt_h).outflow_m3s[1:]
+    ...         arriving_m3s[below] += flow_m3s
+    ...     return arriving_m3s[None]
+    >>> parts = {
+    ...     "hills": (RunoffModel(Linear(k=2), area_km2=120, losses=0.7), "gorge"),
+    ...     "gorge": (Muskingum(k_h=1.5, x=0.2), "town"),
+    ...     "plain": (RunoffModel(Linear(k=4), area_km2=50, losses=0.5), "town"),
     ...     "town": (None, None),
-    ... })
-    >>> network.simulate([10, 0, 0], dt_h=1).discharge_m3s.round(1)
-    array([31.6, 43.2, 15.9])
+    ... }
+    >>> rain_mm = [5, 20, 10, 0, 0, 0]
+    >>> mine = outlet_m3s(parts, rain_mm, dt_h=1)
+    >>> np.allclose(mine, Network(parts).simulate(rain_mm, dt_h=1).discharge_m3s, rtol=1e-3)
+    True
     """
 
     parts: Mapping[str, tuple[Any, str | None]]
@@ -181,7 +201,7 @@ class Network(ShownAsTable):
         rains_mm, (first_mm, dt_h, times) = self._rain(rain_mm, dt_h, state)
         pieces = _pieces(dt_h)
         ends = slice(pieces - 1, None, pieces)
-        insides = dict(state._inside) if state else {}
+        states = dict(state._variables) if state else {}
         before_m3 = state.storage_m3 if state else 0.0
         given_m3 = after_m3 = 0.0
         arriving: dict[str | None, Array] = {}
@@ -192,23 +212,23 @@ class Network(ShownAsTable):
             passed = Passage(flow, np.zeros(1), None)
             if isinstance(part, RunoffModel):
                 passed, added_m3, peak_m3s = run_off(
-                    part, rains_mm[name], dt_h, pieces, insides.get(name)
+                    part, rains_mm[name], dt_h, pieces, states.get(name)
                 )
                 flow, given_m3 = flow + passed.outflow_m3s, given_m3 + added_m3
             elif part is not None:
                 if state is None:
-                    _, held_m3, insides[name] = _start(name, part, self._baseflows_m3s[name])
+                    _, held_m3, states[name] = _start(name, part, self._baseflows_m3s[name])
                     before_m3 += held_m3
-                passed = part._advance_in_network(flow, dt_h, pieces, insides[name])
+                passed = part._advance_in_network(flow, dt_h, pieces, states[name])
                 flow = passed.outflow_m3s
             if isinstance(part, Reservoir):
                 levels_m[name] = part._level_m(passed.storage_m3[ends])
-                highest_m3 = max(passed.storage_m3.max(), insides[name][0])
+                highest_m3 = max(passed.storage_m3.max(), states[name].volume_m3)
                 peak_levels_m[name] = float(part._level_m(highest_m3))
             for message in (f"{name}: {message}" for message in passed.warnings):
                 warn(message)
             notes += [f"{name}: {message}" for message in (*passed.warnings, *passed.notes)]
-            insides[name], after_m3 = passed.inside, after_m3 + passed.storage_m3[-1]
+            states[name], after_m3 = passed.state, after_m3 + passed.storage_m3[-1]
             flows_m3s[name], peaks_m3s[name] = (
                 flow[END, ends],
                 float(max(flow[END].max(), peak_m3s)),
@@ -229,7 +249,7 @@ class Network(ShownAsTable):
             tuple(notes),
             times,
             dt_h,
-            FlowState(float(discharge_m3s[-1]), float(after_m3), last, dt_h, self._owner, insides),
+            FlowState(float(discharge_m3s[-1]), float(after_m3), last, dt_h, self._owner, states),
             flows_m3s,
             levels_m,
         )
@@ -268,7 +288,7 @@ class Network(ShownAsTable):
         1   86.5
         """
         rains_mm, dt_h, labels = check_storms(storms_mm, dt_h, list(self.sub_basins))
-        insides = {
+        states = {
             name: _start(name, part, self._baseflows_m3s[name])[2]
             for name, (part, _) in self.parts.items()
             if isinstance(part, Part)
@@ -289,7 +309,7 @@ class Network(ShownAsTable):
                 elif part is None:
                     flow = arriving.pop(name)
                 else:
-                    flow, said = route_many(part, arriving.pop(name), dt_h, pieces, insides[name])
+                    flow, said = route_many(part, arriving.pop(name), dt_h, pieces, states[name])
                     for storm, messages in said.items():
                         for message in messages:
                             label = str(labels[first + storm])
@@ -315,7 +335,7 @@ class Network(ShownAsTable):
     def _owner(self) -> object:
         """Equal for two networks if one can go on from the other's state."""
         return {
-            name: ((part._identity(), part.area_km2) if name in self.sub_basins else part, below)
+            name: ((identity_of(part), part.area_km2) if name in self.sub_basins else part, below)
             for name, (part, below) in self.parts.items()
         }
 
@@ -369,10 +389,13 @@ class Network(ShownAsTable):
         return translate("Node"), translate("Part"), translate("Flows into")
 
     def _rows(self) -> list[tuple[str, ...]]:
-        return [(name, _in_words(part), below or "") for name, (part, below) in self.parts.items()]
+        return [
+            (name, part_in_words(part), below or "") for name, (part, below) in self.parts.items()
+        ]
 
 
 def _pieces(dt_h: float) -> int:
+    # Rounding in dt_h must not add a piece.
     return max(_FEWEST_PIECES, math.ceil(_PIECES_AN_HOUR * dt_h - 1e-9))
 
 
@@ -381,35 +404,6 @@ def _start(name: str, part: Part, inflow_m3s: float) -> tuple[float, float, Any]
         return part._start(inflow_m3s, None)
     except InputError as error:
         raise InputError(": ".join([name, str(error)])) from None
-
-
-def _in_words(part: Any) -> str:
-    if isinstance(part, RunoffModel):
-        store = _with_symbols(part.store, _constants(part.store))
-        words = f"{part.area_km2:.4g} km², {store}"
-        return f"{words}, {part._losses_in_words()}".rstrip(", ") if part.losses else words
-    if isinstance(part, Reservoir):
-        return ", ".join(map(_rule_name, part._rules(object)))
-    return translate("junction") if part is None else _with_symbols(part, vars(part))
-
-
-def _with_symbols(part: Any, constants: dict[str, Any]) -> str:
-    """The part's kind and its constants, as an office's diagram gives them."""
-    kind = type(part).__name__
-    name = {
-        "Muskingum": translate("Muskingum's reach"),
-        "ChannelStorage": translate("Storage in a channel"),
-    }.get(kind) or store_name(re.sub(r"(?<=.)([A-Z])", r"_\1", kind).lower())
-    symbols = {"lag_h": "T_l", "rsa_mm": "R_sa", "k_h": "K", "f1": "f₁", "k1": "k₁", "k2": "k₂"}
-    unsaid = {"two_stores"} | ({"f1", "rsa_mm"} if constants.get("f1") == 1 else set())
-    shown = [
-        f"{symbols.get(key, key)} = {value:.4g}"
-        for key, value in constants.items()
-        if key not in unsaid
-    ]
-    if not constants.get("two_stores", True):
-        shown.append(translate("in one store"))
-    return f"{name} ({', '.join(shown)})"
 
 
 def _checked(parts: Any) -> dict[str, tuple[Any, str | None]]:

@@ -33,16 +33,21 @@ from course_lib.language import translate
 __all__ = ["Rating", "fit"]
 
 _FEWEST_A_SEGMENT = 3  # Two gaugings always lie on a line.
+_MOST_SEGMENTS = 4  # With the next, a limit on the work: 3 breaks among 25 are 2,300 fits.
 _MOST_TRIAL_BREAKS = 25
 _LARGEST_JUMP = 0.05  # Rounded constants leave less than this at a break.
 _LARGEST_MISS_PERCENT = 30  # Far more than the error of a gauging.
 _DEEPEST_M = 40  # An H + b above this is a slip of sign, datum or unit.
 _LARGEST_TILT = 0.5  # Jones's formula holds up to here (Perumal, Shrestha and Chaube, 2004).
+_ROUNDING = 1e-9  # A stage or a slope that differs by less is the same.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Rating(ShownAsTable):
     """Q = a (H + b)² in each segment. An office that writes a (H − b)² has the other sign of b.
+
+    A curve warns of what is likely a slip: a jump of more than 5% at a break, a stage below
+    H = −b, or an H + b of more than 40 m.
 
     Parameters
     ----------
@@ -63,6 +68,20 @@ class Rating(ShownAsTable):
     --------
     >>> Rating(a=74.208, b=-52.5629).discharge_m3s(56.0).round()
     np.float64(877.0)
+
+    Plain code
+    ----------
+    Find the stage's segment, and use its constants.
+
+    >>> import numpy as np
+    >>> from course_lib.channel.rating import Rating
+    >>> def discharge_m3s(stage_m, a, b, breaks_m):
+    ...     segment = sum(stage_m >= break_m for break_m in breaks_m)
+    ...     return a[segment] * max(stage_m + b[segment], 0) ** 2
+    >>> a, b, breaks_m, stages_m = [25, 100], [-1, -2], [3], [1.5, 2.9, 3.1, 6]
+    >>> mine = [discharge_m3s(stage_m, a, b, breaks_m) for stage_m in stages_m]
+    >>> np.allclose(mine, Rating(a, b, breaks_m).discharge_m3s(stages_m))
+    True
     """
 
     a: Any
@@ -136,10 +155,40 @@ class Rating(ShownAsTable):
     def band_m3s(self, stage_m: ArrayLike) -> tuple[Any, Any]:
         """The low and the high discharge between which 90% of new gaugings should fall.
 
+            √Q ± t √max(s² (1 + Σ w²),  r² (Q + Σ w² Q_gauged))
+
+        The fitted √Q is the gauged ones summed with the weights w. s is their scatter about the
+        line, r is the same as a share, and t is Student's.
+
         It is a least-squares prediction interval of √Q. A gauging's error may be the same at
         every flow, which suits low water, or a share of the flow, which suits floods. At each
         stage the wider of the two is taken. The band takes the breaks as known, and knows nothing
         of a section that changes above the gaugings.
+
+        Plain code
+        ----------
+        The band of a curve with one segment. The library finds the weights for any number of them.
+
+        >>> import numpy as np
+        >>> from scipy.stats import t
+        >>> from course_lib.channel import rating
+        >>> def band_m3s(at_m, stage_m, discharge_m3s):
+        ...     gauged, count = np.sqrt(discharge_m3s), len(stage_m)
+        ...     line = np.polyfit(stage_m, gauged, 1)
+        ...     fitted, root = np.polyval(line, stage_m), np.polyval(line, at_m)
+        ...     off_m = stage_m - stage_m.mean()
+        ...     weights = 1 / count + (at_m - stage_m.mean()) * off_m / sum(off_m**2)
+        ...     even = sum((gauged - fitted) ** 2) / (count - 2) * (1 + sum(weights**2))
+        ...     sizes = np.maximum(fitted, gauged)  # So that no share is above 1.
+        ...     share_squared = sum(((gauged - fitted) / sizes) ** 2) / (count - 2)
+        ...     growing = share_squared * (root**2 + sum((weights * sizes) ** 2))
+        ...     half = t.ppf(0.95, count - 2) * max(even, growing) ** 0.5
+        ...     return max(root - half, 0) ** 2, (root + half) ** 2
+        >>> stage_m, discharge_m3s = np.array([1, 1.5, 2, 3, 4.0]), np.array([21, 52, 83, 215, 350])
+        >>> curve = rating.fit(stage_m, discharge_m3s)
+        >>> mine = [band_m3s(at_m, stage_m, discharge_m3s) for at_m in (1.2, 3.8)]
+        >>> np.allclose(mine, [curve.band_m3s(at_m) for at_m in (1.2, 3.8)])
+        True
         """
         if self.gaugings is None:
             raise InputError(translate("A band needs gaugings. Make the curve with rating.fit."))
@@ -154,6 +203,7 @@ class Rating(ShownAsTable):
         sizes = np.maximum(fitted, gauged)  # So that a trickle cannot make a share without limit.
         shares = (gauged - fitted)[gauged > 0] / sizes[gauged > 0]
         growing = np.sum(shares**2) / freedom * (root**2 + weights**2 @ sizes**2)
+        # Student's t, with 5% left out on each side.
         half = stdtrit(freedom, 0.95) * np.sqrt(np.maximum(even, growing))
         low_m3s, high_m3s = np.maximum(root - half, 0) ** 2, (root + half) ** 2
         return _like(stage_m, low_m3s, "low_m3s"), _like(stage_m, high_m3s, "high_m3s")
@@ -165,6 +215,9 @@ class Rating(ShownAsTable):
 
             Q = Q₀ √(1 + (dH/dt) / (c S₀)),    with Q₀ from the curve, and dH/dt in m/s
 
+        It warns if the flood changes the water's slope by more than half, beyond which the formula
+        does not hold, and refuses a slope that is reversed.
+
         Parameters
         ----------
         stage_m
@@ -175,6 +228,26 @@ class Rating(ShownAsTable):
             S₀, the slope of the water in steady flow, such as 1 / 1000.
         wave_speed_m_s
             c, the speed at which the flood travels: about 5/3 of the water's in a wide channel.
+
+        Plain code
+        ----------
+        The rise is a central difference, and is one-sided at the two ends.
+
+        >>> import numpy as np
+        >>> from course_lib.channel.rating import Rating
+        >>> def jones(stage_m, dt_h, a, b, slope, wave_speed_m_s):
+        ...     discharge_m3s = []
+        ...     for now in range(len(stage_m)):
+        ...         before, after = max(now - 1, 0), min(now + 1, len(stage_m) - 1)
+        ...         rise_m_s = (stage_m[after] - stage_m[before]) / ((after - before) * dt_h * 3600)
+        ...         steady_m3s = a * (stage_m[now] + b) ** 2
+        ...         tilt = rise_m_s / (wave_speed_m_s * slope)  # A rising river is steeper.
+        ...         discharge_m3s.append(steady_m3s * (1 + tilt) ** 0.5)
+        ...     return discharge_m3s
+        >>> stage_m = [2.0, 2.8, 4.1, 4.6, 4.2, 3.5, 3.0]
+        >>> mine = jones(stage_m, 1, a=70, b=-1, slope=0.001, wave_speed_m_s=3)
+        >>> np.allclose(mine, Rating(70, -1).loop_m3s(stage_m, 1, slope=0.001, wave_speed_m_s=3))
+        True
         """
         stages_m, dt_h, _ = check_steps("stage_m", stage_m, dt_h, signed=True)
         slope = check_number("slope", check_positive("slope", slope), 0, 1)
@@ -210,7 +283,7 @@ class Rating(ShownAsTable):
         return stages_m
 
     def _warn_if_above(self, stages_m: Array) -> None:
-        if self.highest_m is not None and np.any(stages_m > self.highest_m + 1e-9):
+        if self.highest_m is not None and np.any(stages_m > self.highest_m + _ROUNDING):
             warn(
                 translate(
                     "The curve is extended to {top:.2f} m, above its highest gauging at "
@@ -279,6 +352,136 @@ class Rating(ShownAsTable):
         ]
 
 
+def fit(
+    stage_m: ArrayLike, discharge_m3s: ArrayLike, segments: int | Sequence[float] = 1
+) -> Rating:
+    """Fit straight lines that join to √Q against H, by least squares.
+
+        √Q = w₀ + w₁ H + Σ w_j max(H − break_j, 0)
+
+    In each segment, √a is the line's slope, and √a b its value at H = 0. All gaugings weigh alike.
+
+    Parameters
+    ----------
+    stage_m, discharge_m3s
+        The gaugings, in any order. Series are matched by their labels.
+    segments
+        How many, up to 4; their breaks are then searched. Or a list of the stages of the breaks,
+        such as the edge of the flood plain. Each segment needs gaugings at three stages.
+
+    Returns
+    -------
+    Rating
+        With its `gaugings`, so that it has a band and knows how high it was gauged.
+
+    Warns
+    -----
+    CourseWarning
+        If the curve misses a gauging by more than 30%.
+
+    Examples
+    --------
+    >>> from course_lib.datasets import mukawa_1992
+    >>> high = mukawa_1992().query("stage_m > 54.15")
+    >>> round(fit(high.stage_m, high.discharge_m3s).a[0], 1)
+    74.2
+
+    Plain code
+    ----------
+    One segment is the straight line of least squares through √Q. For more, the library adds a term
+    for each break, and searches for the breaks that leave the least error.
+
+    >>> import numpy as np
+    >>> from course_lib.channel import rating
+    >>> def fit_rating(stage_m, discharge_m3s):
+    ...     roots = [flow_m3s**0.5 for flow_m3s in discharge_m3s]
+    ...     mean_m, mean_root = sum(stage_m) / len(stage_m), sum(roots) / len(roots)
+    ...     products = squares = 0
+    ...     for each_m, root in zip(stage_m, roots):
+    ...         products += (each_m - mean_m) * (root - mean_root)
+    ...         squares += (each_m - mean_m) ** 2
+    ...     slope = products / squares  # This is √a.
+    ...     intercept = mean_root - slope * mean_m  # And this is √a b.
+    ...     return slope**2, intercept / slope
+    >>> stage_m, discharge_m3s = [1.0, 1.5, 2.0, 3.0, 4.0], [21, 52, 83, 215, 350]
+    >>> curve = rating.fit(stage_m, discharge_m3s)
+    >>> np.allclose(fit_rating(stage_m, discharge_m3s), (curve.a[0], curve.b[0]))
+    True
+    """
+    stage_m, discharge_m3s = aligned(stage_m=stage_m, discharge_m3s=discharge_m3s)
+    stages_m = _with_gaps("stage_m", check_series("stage_m", stage_m, signed=True), signed=True)
+    flows_m3s = check_series("discharge_m3s", discharge_m3s)
+    if len(stages_m) != len(flows_m3s):
+        raise InputError(
+            translate(
+                "There are {stages} stages and {flows} discharges. Give one of each a gauging.",
+                stages=len(stages_m),
+                flows=len(flows_m3s),
+            )
+        )
+    if np.ndim(segments):
+        breaks_m = np.sort(check_series("segments", segments, signed=True))
+    else:
+        count = check_count("segments", segments, 1, _MOST_SEGMENTS)
+        breaks_m = _best_breaks(stages_m, flows_m3s, count - 1)
+    if not _has_enough(stages_m, breaks_m):
+        raise _too_few()
+    weights = np.linalg.lstsq(_lines(stages_m, breaks_m), np.sqrt(flows_m3s))[0]
+    slopes = np.cumsum(weights[1:])
+    intercepts = weights[0] - np.append(0, np.cumsum(weights[2:] * breaks_m))
+    if slopes.min() <= _ROUNDING:
+        raise InputError(
+            translate(
+                "In these gaugings the discharge does not rise with the stage. Check that they "
+                "are of one station and one datum, or use fewer segments."
+            )
+        )
+    curve = Rating(slopes**2, intercepts / slopes, breaks_m)
+    ratio = curve._discharge_m3s(stages_m) / np.where(flows_m3s > 0, flows_m3s, np.nan)
+    gaugings = pd.DataFrame(
+        {"stage_m": stages_m, "discharge_m3s": flows_m3s, "error_percent": 100 * (ratio - 1)},
+        stage_m.index if isinstance(stage_m, pd.Series) else None,
+    )
+    return Rating(curve.a, curve.b, breaks_m, float(stages_m.max()), gaugings=gaugings)
+
+
+def _lines(stages_m: Array, breaks_m: Any) -> Array:
+    """The columns 1, H, max(H − break, 0), …: any sum of them is straight lines that join."""
+    bends = [np.maximum(stages_m - each_m, 0) for each_m in breaks_m]
+    return np.stack([np.ones_like(stages_m), stages_m, *bends], axis=-1)
+
+
+def _best_breaks(stages_m: Array, flows_m3s: Array, count: int) -> Array:
+    """The error has many dips, so try breaks all along the range before refining the best."""
+    if count == 0:
+        return np.empty(0)
+
+    def squared_error(breaks_m: Any) -> float:
+        if not _has_enough(stages_m, breaks_m):
+            return np.inf
+        lines, roots = _lines(stages_m, breaks_m), np.sqrt(flows_m3s)
+        return float(np.sum((lines @ np.linalg.lstsq(lines, roots)[0] - roots) ** 2))
+
+    levels_m = np.unique(stages_m)
+    between_m = (levels_m[:-1] + levels_m[1:]) / 2
+    if len(between_m) > _MOST_TRIAL_BREAKS:  # Flood gaugings are few, and matter most.
+        spread_m = np.linspace(between_m[0], between_m[-1], _MOST_TRIAL_BREAKS // 2)
+        by_rank_m = np.quantile(between_m, np.linspace(0, 1, _MOST_TRIAL_BREAKS // 2))
+        between_m = np.union1d(spread_m, by_rank_m)
+    best = min(combinations(between_m, count), key=squared_error, default=None)
+    if best is None or squared_error(best) == np.inf:
+        raise _too_few()
+    # The first steps must suit the range of the stages, not their height above the datum.
+    first = np.vstack([best, best + np.ptp(stages_m) / 50 * np.eye(count)])
+    options = {"initial_simplex": first, "xatol": 1e-6, "fatol": 1e-12}
+    return np.sort(minimize(squared_error, best, method="Nelder-Mead", options=options).x)
+
+
+def _has_enough(stages_m: Array, breaks_m: Any) -> bool:
+    segment = np.searchsorted(np.sort(breaks_m), np.unique(stages_m))
+    return bool(np.bincount(segment, minlength=len(breaks_m) + 1).min() >= _FEWEST_A_SEGMENT)
+
+
 def _with_gaps(name: str, values: Any, *, signed: bool = False) -> Array:
     """Checked numbers of any shape, among which NaN may stand."""
     if isinstance(values, pd.DataFrame) and name in values:
@@ -310,110 +513,7 @@ def _like(given: Any, values: Array, name: str) -> Any:
     return values[()]
 
 
-def _lines(stages_m: Array, breaks_m: Any) -> Array:
-    """The columns 1, H, max(H − break, 0), …: any sum of them is straight lines that join."""
-    bends = [np.maximum(stages_m - each_m, 0) for each_m in breaks_m]
-    return np.stack([np.ones_like(stages_m), stages_m, *bends], axis=-1)
-
-
-def fit(
-    stage_m: ArrayLike, discharge_m3s: ArrayLike, segments: int | Sequence[float] = 1
-) -> Rating:
-    """Fit straight lines that join to √Q against H, by least squares.
-
-    Parameters
-    ----------
-    stage_m, discharge_m3s
-        The gaugings, in any order. Series are matched by their labels.
-    segments
-        How many, up to 4; their breaks are then searched. Or a list of the stages of the breaks,
-        such as the edge of the flood plain. Each segment needs gaugings at three stages.
-
-    Returns
-    -------
-    Rating
-        With its `gaugings`, so that it has a band and knows how high it was gauged.
-
-    Warns
-    -----
-    CourseWarning
-        If the curve misses a gauging by more than 30%.
-
-    Examples
-    --------
-    >>> from course_lib.datasets import mukawa_1992
-    >>> high = mukawa_1992().query("stage_m > 54.15")
-    >>> round(fit(high.stage_m, high.discharge_m3s).a[0], 1)
-    74.2
-    """
-    stage_m, discharge_m3s = aligned(stage_m=stage_m, discharge_m3s=discharge_m3s)
-    stages_m = _with_gaps("stage_m", check_series("stage_m", stage_m, signed=True), signed=True)
-    flows_m3s = check_series("discharge_m3s", discharge_m3s)
-    if len(stages_m) != len(flows_m3s):
-        raise InputError(
-            translate(
-                "There are {stages} stages and {flows} discharges. Give one of each a gauging.",
-                stages=len(stages_m),
-                flows=len(flows_m3s),
-            )
-        )
-    if np.ndim(segments):
-        breaks_m = np.sort(check_series("segments", segments, signed=True))
-    else:
-        breaks_m = _best_breaks(stages_m, flows_m3s, check_count("segments", segments, 1, 4) - 1)
-    if not _has_enough(stages_m, breaks_m):
-        raise _too_few()
-    weights = np.linalg.lstsq(_lines(stages_m, breaks_m), np.sqrt(flows_m3s))[0]
-    slopes = np.cumsum(weights[1:])
-    intercepts = weights[0] - np.append(0, np.cumsum(weights[2:] * breaks_m))
-    if slopes.min() <= 1e-9:
-        raise InputError(
-            translate(
-                "In these gaugings the discharge does not rise with the stage. Check that they "
-                "are of one station and one datum, or use fewer segments."
-            )
-        )
-    curve = Rating(slopes**2, intercepts / slopes, breaks_m)
-    ratio = curve._discharge_m3s(stages_m) / np.where(flows_m3s > 0, flows_m3s, np.nan)
-    gaugings = pd.DataFrame(
-        {"stage_m": stages_m, "discharge_m3s": flows_m3s, "error_percent": 100 * (ratio - 1)},
-        stage_m.index if isinstance(stage_m, pd.Series) else None,
-    )
-    return Rating(curve.a, curve.b, breaks_m, float(stages_m.max()), gaugings=gaugings)
-
-
-def _has_enough(stages_m: Array, breaks_m: Any) -> bool:
-    segment = np.searchsorted(np.sort(breaks_m), np.unique(stages_m))
-    return bool(np.bincount(segment, minlength=len(breaks_m) + 1).min() >= _FEWEST_A_SEGMENT)
-
-
 def _too_few() -> InputError:
     return InputError(
         translate("Each segment needs gaugings at three stages. Give more, or fewer segments.")
     )
-
-
-def _best_breaks(stages_m: Array, flows_m3s: Array, count: int) -> Array:
-    """The error has many dips, so try breaks all along the range before refining the best."""
-    if count == 0:
-        return np.empty(0)
-
-    def squared_error(breaks_m: Any) -> float:
-        if not _has_enough(stages_m, breaks_m):
-            return np.inf
-        lines, roots = _lines(stages_m, breaks_m), np.sqrt(flows_m3s)
-        return float(np.sum((lines @ np.linalg.lstsq(lines, roots)[0] - roots) ** 2))
-
-    levels_m = np.unique(stages_m)
-    between_m = (levels_m[:-1] + levels_m[1:]) / 2
-    if len(between_m) > _MOST_TRIAL_BREAKS:  # Flood gaugings are few, and matter most.
-        spread_m = np.linspace(between_m[0], between_m[-1], _MOST_TRIAL_BREAKS // 2)
-        by_rank_m = np.quantile(between_m, np.linspace(0, 1, _MOST_TRIAL_BREAKS // 2))
-        between_m = np.union1d(spread_m, by_rank_m)
-    best = min(combinations(between_m, count), key=squared_error, default=None)
-    if best is None or squared_error(best) == np.inf:
-        raise _too_few()
-    # The first steps must suit the range of the stages, not their height above the datum.
-    first = np.vstack([best, best + np.ptp(stages_m) / 50 * np.eye(count)])
-    options = {"initial_simplex": first, "xatol": 1e-6, "fatol": 1e-12}
-    return np.sort(minimize(squared_error, best, method="Nelder-Mead", options=options).x)

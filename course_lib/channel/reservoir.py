@@ -9,7 +9,7 @@ the level, and from gates, which follow a rule.
 import math
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,8 @@ __all__ = [
 ]
 
 _GRAVITY_M_S2 = 9.81
+_ROUNDING_M = 1e-6  # A level this little above a table's top is rounding, and no overtopping.
+_HALVINGS = 60  # A float has 53 bits, so more would change nothing.
 
 _Terms = list[tuple[float, float, float]]  # c, h₀ and n of each term c (h − h₀)ⁿ in a release.
 
@@ -66,6 +68,7 @@ class Spillway:
 
     def __post_init__(self) -> None:
         check_positive("width_m", self.width_m)
+        # Critical flow over a broad crest gives 1.7. The range refuses a dimensionless C, near 0.6.
         check_number("coefficient", self.coefficient, 1, 3)
         check_number("level_m", self.level_m)
 
@@ -108,6 +111,22 @@ class ConstantRate:
     drawdown_m3s
         The least release while the level is above the reservoir's `start_level_m`. It empties the
         flood capacity after the flood (後期放流). With 0, the stored water stays.
+
+    Plain code
+    ----------
+    The rule without a drawdown. The library's is `release` in ``channel/_reservoir_solver.py``.
+
+    >>> import numpy as np
+    >>> from course_lib.channel.reservoir import ConstantRate, Reservoir
+    >>> def constant_rate(inflow_m3s, start_m3s, rate, most_m3s):
+    ...     if inflow_m3s <= start_m3s:  # No flood yet, so nothing is stored.
+    ...         return inflow_m3s
+    ...     return min(start_m3s + rate * (inflow_m3s - start_m3s), most_m3s)
+    >>> inflow_m3s = [100, 300, 800, 2000, 900, 200]
+    >>> mine = [constant_rate(each_m3s, 300, 0.3, 600) for each_m3s in inflow_m3s]
+    >>> dam = Reservoir([190, 220], [0, 38e6], ConstantRate(300, 0.3, 600))
+    >>> np.allclose(mine, dam.route(inflow_m3s, dt_h=1).outflow_m3s)
+    True
     """
 
     start_m3s: float
@@ -140,8 +159,31 @@ class ConstantRelease:
 class Emergency:
     """Emergency operation (異常洪水時防災操作). The release climbs to the inflow, never beyond it.
 
-    From `level_m` to `open_level_m`, the release rises in a straight line from the usual rule's to
-    `design_m3s`, which is all that the gates can pass. It goes by the level, with no forecast.
+        O = max(O_usual, min(I, O_usual + (Q_design − O_usual) (h − h₁) / (h₂ − h₁)))
+
+    From `level_m` h₁ to `open_level_m` h₂, the release rises in a straight line from the usual
+    rule's to `design_m3s`, which is all that the gates can pass, and stays there above h₂. It goes
+    by the level, with no forecast.
+
+    Plain code
+    ----------
+    The release at one moment, here at the levels that a run reached. The library's is `release` in
+    ``channel/_reservoir_solver.py``.
+
+    >>> import numpy as np
+    >>> from course_lib.channel.reservoir import ConstantRelease, Emergency, Reservoir
+    >>> def emergency(inflow_m3s, level_m, usual_m3s, begin_m, open_m, design_m3s):
+    ...     opened = min(max((level_m - begin_m) / (open_m - begin_m), 0), 1)
+    ...     gates_m3s = usual_m3s + opened * (design_m3s - usual_m3s)
+    ...     return max(usual_m3s, min(inflow_m3s, gates_m3s))  # The dam never adds to the flood.
+    >>> dam = Reservoir([200, 220], [0, 12e6], [ConstantRelease(300), Emergency(212, 218, 2600)])
+    >>> run = dam.route([300, 900, 1600, 2000, 1700, 900, 400], dt_h=1)
+    >>> mine = [
+    ...     emergency(inflow_m3s, level_m, 300, 212, 218, 2600)
+    ...     for inflow_m3s, level_m in zip(run.inflow_m3s, run.level_m)
+    ... ]
+    >>> np.allclose(mine, run.outflow_m3s)
+    True
     """
 
     level_m: float
@@ -149,6 +191,7 @@ class Emergency:
     design_m3s: float
 
     def __post_init__(self) -> None:
+        # The ramp needs some height, since the release is divided by it. 1 cm is a choice.
         check_number(
             "open_level_m", self.open_level_m, check_number("level_m", self.level_m) + 0.01
         )
@@ -171,52 +214,13 @@ class PreRelease:
         check_positive("release_m3s", self.release_m3s)
 
 
-def _check_table(level_m: Any, name: str, values: Any) -> tuple[tuple[float, ...], ...]:
-    """Levels that rise, and beside them volumes that rise or releases that do not fall."""
-    levels_m, numbers = check_series("level_m", level_m, signed=True), check_series(name, values)
-    labels = [each.index for each in (level_m, values) if hasattr(each, "iloc")]
-    if (
-        len(levels_m) != len(numbers)
-        or len(numbers) < 2
-        or (labels and not labels[0].equals(labels[-1]))
-    ):
-        raise InputError(
-            translate("Give level_m and {name} as one table, of two rows or more.", name=name)
-        )
-    flat = (np.diff(numbers) == 0) & (name == "volume_m3" or not numbers.any())
-    wrong = (np.diff(levels_m) <= 0) | (np.diff(numbers) < 0) | flat
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise InputError(
-            translate(
-                "The table does not rise: {name} goes from {low:.10g} at {low_m:g} m to "
-                "{high:.10g} at {high_m:g} m. Put the rows in order from the lowest level, and "
-                "look for a slip of typing.",
-                name=name,
-                low=numbers[row],
-                low_m=levels_m[row],
-                high=numbers[row + 1],
-                high_m=levels_m[row + 1],
-            )
-        )
-    return tuple(levels_m.tolist()), tuple(numbers.tolist())
-
-
-def _rule_name(rule: object) -> str:
-    names: dict[type, str] = {
-        Orifice: translate("an orifice"),
-        Spillway: translate("a spillway"),
-        ReleaseTable: translate("a table of releases"),
-        ConstantRate: translate("constant rate, then constant release"),
-        ConstantRelease: translate("a constant release"),
-        Emergency: translate("an emergency operation"),
-        PreRelease: translate("a pre-release"),
-    }
-    return next(name for kind, name in names.items() if isinstance(rule, kind))
-
-
 _FREE = (Orifice, Spillway, ReleaseTable)
 _GATED = (ConstantRate, ConstantRelease)
+
+
+class _ReservoirState(NamedTuple):
+    volume_m3: float
+    is_pre_releasing: bool
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -247,7 +251,9 @@ class ReservoirRun(Routed):
 
 @dataclass(frozen=True, repr=False)
 class Reservoir(Part, ShownAsTable):
-    """A dam or a pond, from its table of level and volume.
+    """A dam or a pond, from its table of level and volume: level-pool routing.
+
+        dV/dt = I − O,    with the release O from the level h(V) and the `rule`
 
     Parameters
     ----------
@@ -268,6 +274,32 @@ class Reservoir(Part, ShownAsTable):
     >>> run = dam.route([200, 700, 200], dt_h=1)
     >>> run.outflow_m3s, run.level_m.round(2)
     (array([200., 200., 200.]), array([100. , 102.5, 105. ]))
+
+    Plain code
+    ----------
+    Euler's method on short steps, for a pond with a spillway. The library uses the trapezoidal
+    rule, which allows longer steps. Its loop is in ``channel/_reservoir_solver.py``.
+
+    >>> import numpy as np
+    >>> from course_lib.channel.reservoir import Reservoir, Spillway
+    >>> def level_pool(inflow_m3s, dt_h, levels_m, volumes_m3, release_m3s, pieces=1000):
+    ...     volume_m3, dt_s = volumes_m3[0], 3600 * dt_h / pieces
+    ...     level_m = levels_m[0]
+    ...     outflow_m3s = [release_m3s(level_m)]
+    ...     for old_m3s, new_m3s in zip(inflow_m3s, inflow_m3s[1:]):
+    ...         for piece in range(pieces):
+    ...             now_m3s = old_m3s + (new_m3s - old_m3s) * (piece + 0.5) / pieces
+    ...             volume_m3 += (now_m3s - release_m3s(level_m)) * dt_s  # Continuity.
+    ...             level_m = np.interp(volume_m3, volumes_m3, levels_m)
+    ...         outflow_m3s.append(release_m3s(level_m))
+    ...     return outflow_m3s
+    >>> def over_the_crest_m3s(level_m):
+    ...     return 2.0 * 20 * max(level_m - 100, 0) ** 1.5
+    >>> inflow_m3s, table = [0, 200, 600, 400, 150, 50, 0], ([100, 102, 110], [0, 1e6, 9e6])
+    >>> mine = level_pool(inflow_m3s, 1, *table, over_the_crest_m3s)
+    >>> pond = Reservoir(*table, Spillway(width_m=20, coefficient=2.0, level_m=100))
+    >>> np.allclose(mine, pond.route(inflow_m3s, dt_h=1).outflow_m3s, rtol=1e-3)
+    True
     """
 
     level_m: Any
@@ -367,7 +399,7 @@ class Reservoir(Part, ShownAsTable):
     @cached_property
     def _law(self) -> tuple[Array, Array, Any]:
         """The table, the outlets and the gates, as the solver takes them."""
-        from course_lib.channel._pool import Gates
+        from course_lib.channel._reservoir_solver import Gates
 
         numbers = {"drawdown_to_m3": self._volume_m3(self._usual_level_m)}
         for rule in self._rules(_GATED):
@@ -385,7 +417,7 @@ class Reservoir(Part, ShownAsTable):
         )
 
     def _start(self, inflow_m3s: float, first: float | None) -> tuple[float, float, Any]:
-        from course_lib.channel._pool import lowering, release
+        from course_lib.channel._reservoir_solver import lowering, release
 
         inflow_m3s = float(inflow_m3s)
         if first is None and self.start_level_m is None and not self._rules(_GATED):
@@ -397,11 +429,11 @@ class Reservoir(Part, ShownAsTable):
         outflow_m3s = max(
             release(volume_m3, inflow_m3s, *self._law), least_m3s if volume_m3 > floor_m3 else 0.0
         )
-        return outflow_m3s, volume_m3, (volume_m3, early)
+        return outflow_m3s, volume_m3, _ReservoirState(volume_m3, early)
 
     def _steady_volume_m3(self, inflow_m3s: float) -> float:
-        """The largest volume at which the outlets pass no more than the inflow, by halving."""
-        from course_lib.channel._pool import release
+        """The largest volume at which the outlets pass no more than the inflow, by bisection."""
+        from course_lib.channel._reservoir_solver import release
 
         low_m3, high_m3 = self._volume_m3(self._law[1][:, 1].min()), self.volume_m3[-1]
         if (most_m3s := release(high_m3, inflow_m3s, *self._law)) < inflow_m3s:
@@ -413,16 +445,16 @@ class Reservoir(Part, ShownAsTable):
                     most=most_m3s,
                 )
             )
-        for _ in range(60 if inflow_m3s > 0 else 0):
+        for _ in range(_HALVINGS if inflow_m3s > 0 else 0):
             middle_m3 = (low_m3 + high_m3) / 2
             too_high = release(middle_m3, inflow_m3s, *self._law) > inflow_m3s
             low_m3, high_m3 = (low_m3, middle_m3) if too_high else (middle_m3, high_m3)
         return low_m3
 
-    def _advance(self, inflow_m3s: Array, dt_h: float, inside: Any) -> Passage:
-        from course_lib.channel._pool import route
+    def _advance(self, inflow_m3s: Array, dt_h: float, state: _ReservoirState) -> Passage:
+        from course_lib.channel._reservoir_solver import route
 
-        outflow_m3s, volumes_m3, early = route(inflow_m3s, 3600.0 * dt_h, *inside, *self._law)
+        outflow_m3s, volumes_m3, early = route(inflow_m3s, 3600.0 * dt_h, *state, *self._law)
         highest_m = float(self._level_m(volumes_m3.max()))
         notes = [
             translate(
@@ -432,11 +464,11 @@ class Reservoir(Part, ShownAsTable):
             for rule in self._rules(Emergency)
             if highest_m > rule.level_m
         ]
-        after = volumes_m3[-1], early
+        after = _ReservoirState(volumes_m3[-1], early)
         return Passage(outflow_m3s, volumes_m3, after, tuple(notes), self._beyond(highest_m))
 
     def _beyond(self, highest_m: float) -> tuple[str, ...]:
-        if highest_m > self.level_m[-1] + 1e-6:
+        if highest_m > self.level_m[-1] + _ROUNDING_M:
             return (
                 translate(
                     "The reservoir overtops: the level reaches {level:.2f} m, above the table's "
@@ -454,7 +486,7 @@ class Reservoir(Part, ShownAsTable):
                 top=rule.level_m[-1],
             )
             for rule in self._rules(ReleaseTable)
-            if highest_m > rule.level_m[-1] + 1e-6
+            if highest_m > rule.level_m[-1] + _ROUNDING_M
         )
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -464,3 +496,34 @@ class Reservoir(Part, ShownAsTable):
         room_m3 = self.volume_m3[-1] - self._volume_m3(self._usual_level_m)
         rows.append((translate("Room for the flood"), f"{room_m3:,.0f} m³"))
         return rows + [(translate("Rule"), str(rule)) for rule in self._rules(object)]
+
+
+def _check_table(level_m: Any, name: str, values: Any) -> tuple[tuple[float, ...], ...]:
+    """Levels that rise, and beside them volumes that rise or releases that do not fall."""
+    levels_m, numbers = check_series("level_m", level_m, signed=True), check_series(name, values)
+    labels = [each.index for each in (level_m, values) if hasattr(each, "iloc")]
+    if (
+        len(levels_m) != len(numbers)
+        or len(numbers) < 2
+        or (labels and not labels[0].equals(labels[-1]))
+    ):
+        raise InputError(
+            translate("Give level_m and {name} as one table, of two rows or more.", name=name)
+        )
+    flat = (np.diff(numbers) == 0) & (name == "volume_m3" or not numbers.any())
+    wrong = (np.diff(levels_m) <= 0) | (np.diff(numbers) < 0) | flat
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(
+            translate(
+                "The table does not rise: {name} goes from {low:.10g} at {low_m:g} m to "
+                "{high:.10g} at {high_m:g} m. Put the rows in order from the lowest level, and "
+                "look for a slip of typing.",
+                name=name,
+                low=numbers[row],
+                low_m=levels_m[row],
+                high=numbers[row + 1],
+                high_m=levels_m[row + 1],
+            )
+        )
+    return tuple(levels_m.tolist()), tuple(numbers.tolist())

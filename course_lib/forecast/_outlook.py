@@ -9,13 +9,15 @@ import pandas as pd
 
 from course_lib._base.checks import Array, check_number, check_series
 from course_lib._base.errors import InputError
+from course_lib.channel._parts import extended_stage_m, warn_if_extended
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 
 Levels = Mapping[str, float] | Sequence[float] | float | None
 
 _FLOWS = ["discharge_m3s", "low_m3s", "high_m3s", "persistence_m3s", "slide_m3s"]
-_LONGEST_LEAD_H = 240
+_LONGEST_LEAD_H = 240  # A choice: a lead beyond ten days is likelier to be in minutes.
+_STEP_SLACK = 0.03  # A share of a step, so that 10 minutes may be typed as 0.17 h.
 
 
 def named_levels(levels_m: Levels) -> dict[str, float]:
@@ -35,7 +37,7 @@ class Outlook:
         self.leads_h = np.unique(check_series("leads_h", np.atleast_1d(leads_h)))
         check_number("leads_h", self.leads_h[-1], 0, _LONGEST_LEAD_H)
         self.steps = np.rint(self.leads_h / dt_h).astype(int)
-        if not np.allclose(self.steps * dt_h, self.leads_h, rtol=0, atol=0.03 * dt_h):
+        if not np.allclose(self.steps * dt_h, self.leads_h, rtol=0, atol=_STEP_SLACK * dt_h):
             raise InputError(
                 translate(
                     "leads_h must be whole steps of {step:g} h, such as leads_h=({step:g}, "
@@ -76,8 +78,8 @@ class Outlook:
         table = {"issued": issued.repeat(count), "lead_h": np.tile(self.leads_h, len(rows))}
         table |= {name: columns.pop(name) for name in _FLOWS[:3]}
         if self._rating is not None:
-            stages_m = self._rating._stage_m(values[:, :3].T)
-            self._rating._warn_if_above(stages_m[0])
+            stages_m = extended_stage_m(self._rating, values[:, :3].T)
+            warn_if_extended(self._rating, stages_m[0])
             table |= dict(zip(["stage_m", "low_m", "high_m"], stages_m, strict=True))
         table |= {name: columns.pop(name) for name in self._chances}
         table |= columns | {"time": table["issued"] + ahead, "reading": np.repeat(readings, count)}

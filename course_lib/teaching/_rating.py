@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from course_lib._base.checks import Array
-from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 
@@ -13,11 +12,6 @@ from course_lib.teaching import _style as style
 def strips_m3s(stage_m: float, width_m: Array, bed_m: Array, n: Array, slope: float) -> float:
     """Manning's flow through a section of flat strips, each with its depth as hydraulic radius."""
     return float(np.sum(width_m / n * np.maximum(stage_m - bed_m, 0) ** (5 / 3)) * np.sqrt(slope))
-
-
-def extended_m3s(curve: Rating, stage_m: Array) -> Array:
-    """The curve's flow without its warnings, for a figure that itself shows the extension."""
-    return curve._discharge_m3s(np.asarray(stage_m))
 
 
 def draw_gaugings(axes: Axes, gaugings: pd.DataFrame, *, root: bool = False) -> None:

@@ -15,8 +15,8 @@ from course_lib import (
     PowerLaw,
     RunoffModel,
 )
-from course_lib._fast import network_peaks
 from course_lib._fast.powers import power, single_exp2, single_log2, single_two_thirds
+from course_lib.channel import _network_storms
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import (
     ConstantRate,
@@ -84,8 +84,8 @@ def test_random_rivers_give_the_peaks_of_simulate(seed):
     assert peaks.to_numpy() == pytest.approx(one_by_one(river, storms_mm, dt_h), 2e-3, 1e-6)
 
 
-def test_thirty_sub_basins_go_side_by_side_and_agree_with_odeint(monkeypatch):
-    monkeypatch.delattr(network_peaks, "run_off")
+def test_thirty_sub_basins_take_the_quick_path_and_agree_with_odeint(monkeypatch):
+    monkeypatch.delattr(_network_storms, "run_off")
     monkeypatch.delattr(ChannelStorage, "_advance")
     monkeypatch.delattr(Reservoir, "_advance")
     river = benchmark.river(30)

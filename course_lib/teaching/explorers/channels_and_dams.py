@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array, check_series
 from course_lib._base.errors import CourseWarning, InputError
+from course_lib.channel._parts import usual_level_m
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import ConstantRate, Emergency, PreRelease, Reservoir
 from course_lib.channel.routing import Muskingum
@@ -68,7 +69,7 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
         drawdown_m3s = min(gates.drawdown_m3s, most_m3s)
         rules = [replace(gates, rate=rate, most_m3s=most_m3s, drawdown_m3s=drawdown_m3s), emergency]
         if lowered_m > 0:
-            rules.append(PreRelease(dam._usual_level_m - lowered_m, gates.start_m3s))
+            rules.append(PreRelease(usual_level_m(dam) - lowered_m, gates.start_m3s))
         return Network({**network.parts, name: (replace(dam, rule=rules), network.parts[name][1])})
 
     figure = style.new_figure(4.7)
@@ -123,7 +124,7 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
             return f"{text}     {translate('Overtopped')}"
         return f"{text}     {translate('Emergency')}" if level_m > emergency.level_m else text
 
-    room_m = np.floor(2 * (dam._usual_level_m - dam.level_m[0])) / 2
+    room_m = np.floor(2 * (usual_level_m(dam) - dam.level_m[0])) / 2
     most = gates.most_m3s, gates.start_m3s, min(2 * gates.most_m3s, emergency.design_m3s)
     controls = {
         "rain_total_mm": slider(
@@ -141,9 +142,12 @@ def _the_dam(network: Network, tributary: str) -> tuple[str, Reservoir, Constant
     dams = {name: part for name, (part, _) in network.parts.items() if isinstance(part, Reservoir)}
     if len(dams) == 1 and tributary in network.sub_basins:
         ((name, dam),) = dams.items()
-        gates, emergencies = dam._rules(ConstantRate), dam._rules(Emergency)
-        if gates and emergencies and len(dam._rules(object)) == 2:
-            return name, dam, gates[0], emergencies[0]
+        match dam.rule:
+            case (ConstantRate() as gates, Emergency() as emergency) | (
+                Emergency() as emergency,
+                ConstantRate() as gates,
+            ):
+                return name, dam, gates, emergency
     raise InputError(
         translate(
             "This explorer needs one dam, whose rule is a ConstantRate and an Emergency, and the "

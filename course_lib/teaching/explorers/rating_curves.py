@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.patches import Polygon
 
 from course_lib.channel import rating
+from course_lib.channel._parts import extended_m3s
 from course_lib.language import translate
 from course_lib.runoff.calibration import _fit_quietly, fit
 from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.storage import Kimura
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, slider
-from course_lib.teaching._rating import draw_gaugings, extended_m3s, label_errors
+from course_lib.teaching._rating import draw_gaugings, label_errors
 
 __all__ = ["break_point", "extension", "loop", "rating_error"]
 

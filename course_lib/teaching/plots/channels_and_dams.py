@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array
 from course_lib._base.errors import InputError
-from course_lib.channel.network import Network, NetworkRun, _in_words
+from course_lib.channel._parts import part_in_words
+from course_lib.channel.network import Network, NetworkRun
 from course_lib.channel.reservoir import Reservoir
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
@@ -105,7 +106,13 @@ def model_diagram(network: Network) -> Figure:
         if part is not None:
             beside: dict[str, Any] = {"xycoords": label, "textcoords": "offset points"}
             axes.annotate(
-                _in_words(part), (1, 0.5), (10, 0), va="center", size=9, color="#555555", **beside
+                part_in_words(part),
+                (1, 0.5),
+                (10, 0),
+                va="center",
+                size=9,
+                color="#555555",
+                **beside,
             ).set_in_layout(False)
     style.arrow(axes, (0, len(places) - 0.85), (0, len(places) - 0.1), style.GREY)
     axes.set(xlim=(-0.5, width), ylim=(len(places), -0.6))

@@ -8,10 +8,11 @@ from matplotlib.dates import AutoDateFormatter, AutoDateLocator
 from matplotlib.figure import Figure
 
 from course_lib._base.errors import InputError
+from course_lib.channel._parts import extended_m3s
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.teaching import _style as style
-from course_lib.teaching._rating import draw_gaugings, extended_m3s, label_errors, strips_m3s
+from course_lib.teaching._rating import draw_gaugings, label_errors, strips_m3s
 
 __all__ = ["band", "curves", "gauging_sketch", "gaugings", "section_sketch"]
 

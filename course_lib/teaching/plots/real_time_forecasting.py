@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from course_lib._base.checks import Time, check_record, row_of
 from course_lib._base.errors import InputError
+from course_lib.channel._parts import extended_stage_m
 from course_lib.channel.rating import Rating
 from course_lib.forecast import Skill
 from course_lib.forecast._outlook import Levels, named_levels
@@ -112,7 +113,7 @@ def fans(
 
     def height(flows_m3s: pd.Series) -> np.ndarray:
         values = flows_m3s.to_numpy(float)
-        return values if rating is None else rating._stage_m(np.maximum(values, 0))
+        return values if rating is None else extended_stage_m(rating, np.maximum(values, 0))
 
     figure = style.new_figure(3.8)
     reach = pd.Timedelta(hours=max(forecasts.lead_h.max(), 1))
