@@ -4,9 +4,6 @@
 
 Each step is the trapezoidal rule, V₂ + O₂ Δt / 2 = V₁ + I Δt − O₁ Δt / 2, solved for V₂. A store
 that answers quickly gets shorter steps. Volumes are in m³, flows in m³/s and times in seconds.
-
-No divisor here can be zero. `error_model="numpy"` drops Numba's test for that, whose branches keep
-it from optimising the inner calls.
 """
 
 import math
@@ -81,7 +78,7 @@ def route(
     return outflow_m3s, volumes_m3, early
 
 
-@compiled(error_model="numpy")
+@compiled()
 def mean_release(
     volume_m3: float, inflow: float, length_s: float, table: Array, outlets: Array, gates: Gates
 ) -> float:
@@ -96,7 +93,7 @@ def mean_release(
     return implicit_release(known_m3, length_s, first, inflow, table, outlets, gates)
 
 
-@compiled(error_model="numpy")
+@compiled()
 def implicit_release(
     known_m3: float,
     weight_s: float,
@@ -125,7 +122,7 @@ def implicit_release(
     return b
 
 
-@compiled(error_model="numpy")
+@compiled()
 def release(volume_m3: float, inflow: float, table: Array, outlets: Array, gates: Gates) -> float:
     """O(V, I). Each row of `outlets` is c, h₀ and n, of a free outlet that passes c (h − h₀)ⁿ."""
     level_m = level_at(volume_m3, table)
