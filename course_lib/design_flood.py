@@ -1,12 +1,31 @@
 """Design floods: random storms through a runoff model.
 
-The method is that of Yamamoto and Lu, ランダムカスケードモデルによる流量分布算出の試み, §4 and §5:
-draw a year's largest daily rain, give it a random pattern, route it, and keep the peak. Its §6
-claims this only for basins where the rain's pattern in space matters little, and a `Study` of a
-larger one warns.
+The T-year flood is found by simulating many years, and ranking their peaks:
+
+1. Draw each year's largest daily rain: `Distribution.sample`, in `rainfall/frequency.py`.
+2. Give that rain a random pattern in time: `Cascade.disaggregate`, in `rainfall/cascade.py`.
+3. Run it through the model from empty, and keep the peak: `route_peaks`.
+4. Sort the peaks, and read the one that is passed once in T years: `flood_quantile`.
+
+`peak_discharges` does steps 2 and 3 together, and `cover_ratios` says how many storms of the T-year
+rain stay under that flood. Each shows its plain loop in its docstring. Step 3 is no more than the
+model's own `simulate`. `_fast/` only gets the same peaks sooner, so you need not read it.
+
+The method is that of Yamamoto and Lu, ランダムカスケードモデルによる流量分布算出の試み, §4 and §5.
+Its §6 claims it only for basins where the rain's pattern in space matters little, and a `Study` of
+a larger one warns.
 
 Wherever a model goes, give a `RunoffModel`, such as a fit's `runoff_model`. A bare store with
 `area_km2` works too, but has no baseflow, and no losses unless they are Kimura's own.
+
+Examples
+--------
+The 100-year flood of the Doki river, to the nearest 100 m³/s:
+
+>>> totals_mm = DOKI.daily_rain.sample(20_000, seed=0, stratified=True)
+>>> peaks_m3s = peak_discharges(totals_mm, DOKI.cascade, DOKI.runoff_model)
+>>> round(float(flood_quantile(peaks_m3s, 100)), -2)
+1200.0
 """
 
 from collections.abc import Callable
@@ -19,16 +38,18 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from course_lib._base.checks import Array, check_count, check_series
-from course_lib._base.display import ShownAsTable
+from course_lib._base.display import ShownAsTable, as_table
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import storm_rows
 from course_lib._base.threads import on_threads
 from course_lib._fast.storm_peaks import peak_finder
 from course_lib.language import translate
+from course_lib.rainfall._parts import check_same_duration, exceedance, storm_maker
 from course_lib.rainfall.cascade import Cascade
-from course_lib.rainfall.frequency import Distribution, _check_same_duration, _exceedance, lognormal
+from course_lib.rainfall.frequency import Distribution, lognormal
 from course_lib.runoff._interface import Model
-from course_lib.runoff.model import RunoffModel, _as_runoff_model
+from course_lib.runoff._parts import as_runoff_model
+from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Kimura, StorageModel
 
 __all__ = [
@@ -41,9 +62,9 @@ __all__ = [
     "route_peaks",
 ]
 
-_BLOCK_VALUES = 2**17  # A block of storms takes 1 MB, which stays in the processor's cache.
-_BLOCKS_A_TASK = 8
 _LARGE_BASIN_KM2 = 200  # The source gives no number. This is about twice its own basin.
+_BLOCK_VALUES = 2**17  # A block of storms takes 1 MB, which stays in the processor's cache.
+_BLOCKS_A_TASK = 8  # A choice: long tasks cost less to hand to a thread, but move the bar seldom.
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,34 +94,12 @@ class Study(ShownAsTable):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "area_km2", self.runoff_model.area_km2)
-        duration_h = self.daily_rain.duration_h
-        if self.cascade.duration_h != 24:
-            _check_same_duration(self.daily_rain, self.cascade.duration_h)
-        elif duration_h not in (None, 24):
-            warn(
-                translate(
-                    "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
-                    "over a day. Fit annual_maxima(..., duration_h=24).",
-                    hours=duration_h,
-                )
-            )
-        if self.area_km2 > _LARGE_BASIN_KM2:
-            warn(
-                translate(
-                    "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
-                    "holds only where the rain's pattern in space matters little. Above about "
-                    "{limit:g} km², a cascade from one gauge can make the floods much too large. "
-                    "Estimate it from the basin's mean rain, test it with "
-                    "cascade.compare_intensities(rain_mm), and check against observed peaks.",
-                    area=self.area_km2,
-                    limit=_LARGE_BASIN_KM2,
-                )
-            )
+        _check_study(self)
 
     @property
     def runoff_model(self) -> RunoffModel:
         """The model with its area, whichever way they were given."""
-        return _as_runoff_model(self.model, self.area_km2)
+        return as_runoff_model(self.model, self.area_km2)
 
     def _rows(self) -> list[tuple[str, str]]:
         p, alpha = (
@@ -114,11 +113,11 @@ class Study(ShownAsTable):
         return [
             (label, rain),
             (translate("Cascade"), f"p = {p}; α = {alpha}"),
-            *self.runoff_model._rows(),
+            *as_table(self.runoff_model).rows,
         ]
 
     def _remarks(self) -> tuple[str, ...]:
-        return self.runoff_model._remarks()
+        return as_table(self.runoff_model).remarks
 
 
 DOKI = Study(
@@ -131,31 +130,52 @@ DOKI = Study(
 figure. Ours matches the largest hour and ten minutes of wet days at three Kagawa gauges."""
 
 
-def _in_blocks(
-    storms_from: Callable[[int, int], Array],
-    shape: tuple[int, int],
-    dt_h: float,
-    model: RunoffModel,
-    progress: bool,
-    threads: int | None,
+def peak_discharges(
+    daily_totals_mm: ArrayLike,
+    cascade: Cascade,
+    model: Model,
+    area_km2: float | None = None,
+    seed: int = 0,
+    *,
+    progress: bool = False,
+    threads: int | None = None,
 ) -> Array:
-    """Make and route the storms a block at a time, so that only their peaks are kept."""
-    count, steps = shape
-    find_peaks = peak_finder(model, dt_h)
-    block, peaks_m3s = max(_BLOCK_VALUES // steps, 1), np.empty(count)
-    if not isinstance(model.store, StorageModel):  # Slow, and a block cannot be interrupted.
-        block = 1
-    task = block * min(count // (16 * block) + 1, _BLOCKS_A_TASK)  # Enough for every thread.
+    """The peak discharge of one random storm for each daily total.
 
-    def work(start: int) -> None:
-        for first in range(start, min(start + task, count), block):
-            stop = min(first + block, count)
-            peaks_m3s[first:stop] = find_peaks(storms_from(first, stop))
+        peak = the largest discharge of model(cascade(total))
 
-    if threads is not None:
-        check_count("threads", threads, 1, 256)
-    list(on_threads(work, range(0, count, task), progress, threads))
-    return peaks_m3s
+    It equals `route_peaks` on `cascade.disaggregate(daily_totals_mm, seed)`, in steps of
+    duration_h / 2^levels hours, but never holds all the storms. The whole basin gets one
+    hyetograph, so see `Study` for the limit on its area.
+
+    Parameters
+    ----------
+    daily_totals_mm
+        The gross rain of each day, or of the cascade's `duration_h`. For many storms a total, use
+        `np.repeat`.
+    cascade, seed
+        How each day is split, and the seed of its random numbers.
+    model, area_km2
+        A `RunoffModel`, or a bare store and its area.
+    progress, threads
+        Whether to show a bar, and how many threads to use. The result depends on neither.
+
+    Returns
+    -------
+    array
+        One peak a total, in m³/s, with the model's baseflow.
+    """
+    model = as_runoff_model(model, area_km2)
+    totals_mm = check_series("daily_totals_mm", np.atleast_1d(daily_totals_mm), copy=False)
+    if not isinstance(cascade, Cascade):
+        raise InputError(translate("Give a cascade, such as Cascade(p=0, alpha=2)."))
+    make_storms, steps = storm_maker(cascade, seed), 2**cascade.levels
+
+    def storms_from(first: int, stop: int) -> Array:
+        return make_storms(totals_mm[first:stop].copy(), first)
+
+    dt_h = cascade.duration_h / steps
+    return _in_blocks(storms_from, (len(totals_mm), steps), dt_h, model, progress, threads)
 
 
 def route_peaks(
@@ -167,6 +187,10 @@ def route_peaks(
     threads: int | None = None,
 ) -> Array:
     """The peak discharge of each storm, from an empty model.
+
+        peak = the largest q(t) × area / 3.6 + baseflow,    where ds/dt = r − q
+
+    r is the effective rain and q the runoff, in mm/h. The model says how q follows the storage s.
 
     Each is within 0.1% of the true peak: `simulate`'s `peak_m3s`, or `peak_mm_h` × area / 3.6,
     with enough dry steps after the rain. A peak that falls between two steps is higher than any
@@ -194,63 +218,19 @@ def route_peaks(
         lambda first, stop: rows_mm[first:stop].copy(),
         (len(rows_mm), len(rows_mm[0])),
         step_h,
-        _as_runoff_model(model, area_km2),
+        as_runoff_model(model, area_km2),
         False,
         threads,
     )
 
 
-def peak_discharges(
-    daily_totals_mm: ArrayLike,
-    cascade: Cascade,
-    model: Model,
-    area_km2: float | None = None,
-    seed: int = 0,
-    *,
-    progress: bool = False,
-    threads: int | None = None,
-) -> Array:
-    """The peak discharge of one random storm for each daily total.
-
-    It equals `route_peaks` on `cascade.disaggregate(daily_totals_mm, seed)`, in steps of
-    duration_h / 2^levels hours, but never holds all the storms. The whole basin gets one
-    hyetograph, so see `Study` for the limit on its area.
-
-    Parameters
-    ----------
-    daily_totals_mm
-        The gross rain of each day, or of the cascade's `duration_h`. For many storms a total, use
-        `np.repeat`.
-    cascade, seed
-        How each day is split, and the seed of its random numbers.
-    model, area_km2
-        A `RunoffModel`, or a bare store and its area.
-    progress, threads
-        Whether to show a bar, and how many threads to use. The result depends on neither.
-
-    Returns
-    -------
-    array
-        One peak a total, in m³/s, with the model's baseflow.
-    """
-    model = _as_runoff_model(model, area_km2)
-    totals_mm = check_series("daily_totals_mm", np.atleast_1d(daily_totals_mm), copy=False)
-    if not isinstance(cascade, Cascade):
-        raise InputError(translate("Give a cascade, such as Cascade(p=0, alpha=2)."))
-    make_storms, steps = cascade._storm_maker(seed), 2**cascade.levels
-
-    def storms_from(first: int, stop: int) -> Array:
-        return make_storms(totals_mm[first:stop].copy(), first)
-
-    dt_h = cascade.duration_h / steps
-    return _in_blocks(storms_from, (len(totals_mm), steps), dt_h, model, progress, threads)
-
-
 def flood_quantile(peaks_m3s: ArrayLike, return_period: ArrayLike) -> Array:
     """The T-year flood among n simulated annual peaks.
 
-    The i-th smallest has Cunnane's position (i − 0.4) / (n + 0.2). The flood is read at
-    1 − 1 / T, along a straight line between two peaks.
+        Fᵢ = (i − 0.4) / (n + 0.2)
+
+    is Cunnane's position of the i-th smallest. The flood is read at F = 1 − 1 / T, along a straight
+    line between two peaks.
 
     Parameters
     ----------
@@ -265,7 +245,7 @@ def flood_quantile(peaks_m3s: ArrayLike, return_period: ArrayLike) -> Array:
         The flood in m³/s for each T.
     """
     peaks_m3s = check_series("peaks_m3s", peaks_m3s, copy=False)
-    rank = (1 - _exceedance(return_period)) * (len(peaks_m3s) + 0.2) + 0.4
+    rank = (1 - exceedance(return_period)) * (len(peaks_m3s) + 0.2) + 0.4
     if np.min(rank) < 1 or np.max(rank) > len(peaks_m3s):
         raise InputError(
             translate(
@@ -353,7 +333,7 @@ def repeat_cover_ratios(
         A row a study, and a column a return period. `.quantile([0.05, 0.95])` is the 90% band.
     """
     years = np.atleast_1d(return_periods)
-    chances = _exceedance(years)
+    chances = exceedance(years)
     for name, count in {"rains": rains, "repeats": repeats, "storms": storms}.items():
         check_count(name, count, 1)
     if chances.min() * rains < 1:
@@ -364,6 +344,7 @@ def repeat_cover_ratios(
         )
 
     # The classes are equally wide on probability paper, so the rare rains are well resolved.
+    # The ends, in standard deviations, are the driest year in 30,000 and the wettest in 300,000.
     heights = np.linspace(-4, 4.5, 200)
     class_mm = study.daily_rain.quantile(1 / ndtr(-heights))
     class_chances = np.diff(ndtr((heights[1:] + heights[:-1]) / 2), prepend=0, append=1)
@@ -379,7 +360,65 @@ def repeat_cover_ratios(
     ratios = []
     for chance, peaks_m3s in zip(chances, design_m3s.reshape(len(years), -1), strict=True):
         # A storm is covered if less than 1 − 1 / T of the study's years lie below its peak.
+        # 500 evenly spaced quantiles stand for the storms, which gives the ratio to 0.002.
         typical_m3s = np.quantile(peaks_m3s, (np.arange(500) + 0.5) / 500)
         below = np.array([each.searchsorted(typical_m3s) for each in class_peaks_m3s]) / storms
         ratios.append(np.mean(shares @ below < 1 - chance, axis=1))
     return pd.DataFrame(np.transpose(ratios), columns=pd.Index(years, name="return_period"))
+
+
+def _in_blocks(
+    storms_from: Callable[[int, int], Array],
+    shape: tuple[int, int],
+    dt_h: float,
+    model: RunoffModel,
+    progress: bool,
+    threads: int | None,
+) -> Array:
+    """Make and route the storms a block at a time, so that only their peaks are kept.
+
+    `peak_finder` is the quick path. It must equal `simulate`'s `peak_m3s` within 0.1%, and
+    tests/test_design_flood.py holds it to that.
+    """
+    count, steps = shape
+    find_peaks = peak_finder(model, dt_h)
+    block, peaks_m3s = max(_BLOCK_VALUES // steps, 1), np.empty(count)
+    if not isinstance(model.store, StorageModel):  # Slow, and a block cannot be interrupted.
+        block = 1
+    task = block * min(count // (16 * block) + 1, _BLOCKS_A_TASK)  # Enough for every thread.
+
+    def work(start: int) -> None:
+        for first in range(start, min(start + task, count), block):
+            stop = min(first + block, count)
+            peaks_m3s[first:stop] = find_peaks(storms_from(first, stop))
+
+    if threads is not None:
+        check_count("threads", threads, 1, 256)
+    list(on_threads(work, range(0, count, task), progress, threads))
+    return peaks_m3s
+
+
+def _check_study(study: Study) -> None:
+    duration_h = study.daily_rain.duration_h
+    if study.cascade.duration_h != 24:
+        check_same_duration(study.daily_rain, study.cascade.duration_h)
+    elif duration_h not in (None, 24):
+        warn(
+            translate(
+                "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
+                "over a day. Fit annual_maxima(..., duration_h=24).",
+                hours=duration_h,
+            )
+        )
+    if study.area_km2 > _LARGE_BASIN_KM2:
+        warn(
+            translate(
+                "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
+                "holds only where the rain's pattern in space matters little. Above about "
+                "{limit:g} km², a cascade from one gauge can make the floods much too large. "
+                "Estimate it from the basin's mean rain, test it with "
+                "cascade.compare_intensities(rain_mm), and check against observed peaks.",
+                area=study.area_km2,
+                limit=_LARGE_BASIN_KM2,
+            )
+        )

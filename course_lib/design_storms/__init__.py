@@ -6,6 +6,8 @@
 4. A `Plan` does steps 2 and 3, applies the climate factor, and routes the storms. The largest peak
    that is kept is the 基本高水 without dams, and the 計画高水 with them.
 
+Steps 1 and 2 are in `_storms.py`, step 3 in `_limits.py`, and step 4 in `_plan.py`.
+
 Wherever a model goes, give a `RunoffModel` or a `Network`. Rain is one series for the whole basin,
 or a DataFrame with a column for each of a network's sub-basins.
 

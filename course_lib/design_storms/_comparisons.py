@@ -16,8 +16,9 @@ from course_lib._fast.storm_peaks import peak_finder
 from course_lib.design_storms._plan import Plan
 from course_lib.design_storms._storms import route, without_dams
 from course_lib.language import translate
+from course_lib.rainfall._parts import check_same_duration
 from course_lib.rainfall.cascade import Cascade
-from course_lib.rainfall.frequency import Distribution, _check_same_duration, fit
+from course_lib.rainfall.frequency import Distribution, fit
 from course_lib.runoff.model import RunoffModel
 
 _CHOICES = ("storms", "model", "depth_mm", "duration_h", "limits", "most_ratio", "climate_factor")
@@ -164,7 +165,7 @@ def cross_check(
         peaks_m3s[label] = _cascade_flood_m3s(today.model, rain, cascade, years, storms, seed)
     if annual_peaks_m3s is not None:
         observed_m3s = check_series("annual_peaks_m3s", annual_peaks_m3s)
-        if len(observed_m3s) >= 10:
+        if len(observed_m3s) >= 10:  # The fewest that `fit` takes.
             fitted = fit(annual_peaks_m3s, "gev")
             label = translate("Annual peaks: the {years:g}-year flood (GEV)", years=years)
             peaks_m3s[label] = float(fitted.quantile(years))
@@ -190,8 +191,10 @@ def _cascade_flood_m3s(
 
     The mean of these chances is the chance that Q is passed. So no storm is spent on a common year.
     """
-    _check_same_duration(rain, cascade.duration_h)
+    check_same_duration(rain, cascade.duration_h)
     patterns = cascade.disaggregate(np.ones(check_count("storms", count, 10)), seed)
+    # The T-year depth, and one on each side. How far off they lie is a choice: wide enough to hold
+    # the depth that most patterns need, and near enough for a straight line.
     depths_mm = rain.quantile([years**0.4, years, 20 * years]).clip(0)
     storms_mm = np.concatenate([depth_mm * patterns for depth_mm in depths_mm])
     dt_h = cascade.duration_h / 2**cascade.levels

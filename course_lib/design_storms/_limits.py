@@ -43,14 +43,14 @@ class Limit:
         part = self.part if isinstance(self.part, str) else " + ".join(self.part)
         return translate("{hours:g} h in {part}", hours=self.duration_h, part=part)
 
-    def _breach_mm(self, observed_mm: Rain, stretched_mm: Rain, model: Any) -> float | None:
-        """The stretched depth, if it passes the limit. What really fell is never implausible."""
+    def _raised_to_mm(self, observed_mm: Rain, stretched_mm: Rain, model: Any) -> float:
+        """The stretched depth, or 0 if it is no more than fell: that is never implausible."""
         dt_h = step_h(observed_mm)
         before_mm, after_mm = (
             moving_sums_mm(mean_of(rain_mm, model, self.part), dt_h, self.duration_h).max()
             for rain_mm in (observed_mm, stretched_mm)
         )
-        return float(after_mm) if after_mm > max(self.depth_mm, before_mm) + 1e-9 else None
+        return float(after_mm) if after_mm > before_mm + 1e-9 else 0.0
 
 
 def limits_from_record(

@@ -28,20 +28,24 @@ from course_lib.design_storms._storms import (
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
 
-_FEW_STORMS = 5
-_FEWEST_STEPS = 6
+# Both are choices, and bring only a note.
+_FEW_STORMS = 5  # With fewer kept, the largest peak rests on very few patterns.
+_FEWEST_STEPS = 6  # In the design duration. With fewer, a storm has hardly any shape.
 
 
 class _Screening(NamedTuple):
     spell: slice
     observed_mm: float
     ratio: float
-    breaches_mm: dict[Limit, float]
+    raised_mm: dict[Limit, float]  # What stretching made of the depth that each limit is about.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan(ShownAsTable):
     """Observed storms, stretched, screened and routed. It shows a row for each.
+
+        ratio = design depth / the storm's largest depth in the design duration
+        design flood = the largest peak of the storms that keep `most_ratio` and the limits
 
     Storms are judged at `depth_mm`, in the climate of the record that gave the limits. They are
     then stretched to `climate_factor` × `depth_mm`, and routed from an empty basin. Rejected ones
@@ -115,18 +119,18 @@ class Plan(ShownAsTable):
         spell, observed_mm = wettest_spell(basin_rain(rain_mm, self.model), self.duration_h)
         ratio = max(self.depth_mm / observed_mm, 1)
         stretched_mm = multiplied(rain_mm, spell, ratio)
-        found_mm = {
-            limit: limit._breach_mm(rain_mm, stretched_mm, self.model) for limit in self.limits
+        raised_mm = {
+            limit: limit._raised_to_mm(rain_mm, stretched_mm, self.model) for limit in self.limits
         }
-        breaches_mm = {limit: depth_mm for limit, depth_mm in found_mm.items() if depth_mm}
-        return _Screening(spell, observed_mm, ratio, breaches_mm)
+        return _Screening(spell, observed_mm, ratio, raised_mm)
 
     def _reason(self, storm: str) -> str:
         """Empty for a storm that is kept."""
-        *_, ratio, breaches_mm = self._screenings[storm]
+        *_, ratio, raised_mm = self._screenings[storm]
         reasons = [
             f"{limit._place()}: {depth_mm:.1f} > {limit.depth_mm:.1f} mm"
-            for limit, depth_mm in breaches_mm.items()
+            for limit, depth_mm in raised_mm.items()
+            if depth_mm > limit.depth_mm + 1e-9
         ]
         if self.most_ratio is not None and ratio > self.most_ratio + 1e-9:
             too_far = translate("ratio {ratio:.2f} > {most:g}", ratio=ratio, most=self.most_ratio)
@@ -247,12 +251,8 @@ class Plan(ShownAsTable):
             if len(flood.discharge_m3s) < steps:
                 flood = route(model, rain_mm, step_h(rain_mm), steps)
             table[name] = flood.discharge_m3s[:steps]
-        table.attrs["synthetic"] = self._is_synthetic
+        table.attrs["synthetic"] = is_synthetic(self)
         return table
-
-    @property
-    def _is_synthetic(self) -> bool:
-        return any(rain_mm.attrs.get("synthetic") for rain_mm in self.storms.values())
 
     def _heading(self) -> tuple[str, ...]:
         peaks = [translate("Without dams (m³/s)"), translate("With dams (m³/s)")]
@@ -332,3 +332,15 @@ class Plan(ShownAsTable):
                 translate("Steps of {dt_h:g} h hide the bursts, so the peak is too low.", dt_h=dt_h)
             )
         return [*notes, *self._flood(storm, dams=True).notes]
+
+
+def is_synthetic(plan: Plan) -> bool:
+    return any(rain_mm.attrs.get("synthetic") for rain_mm in plan.storms.values())
+
+
+def shares_of_limits(plan: Plan) -> list[float]:
+    """For each storm, the largest share of a limit that stretching reaches. Over 1 rejects it."""
+    return [
+        max((depth_mm / limit.depth_mm for limit, depth_mm in each.raised_mm.items()), default=0)
+        for each in plan._screenings.values()
+    ]

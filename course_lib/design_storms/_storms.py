@@ -1,7 +1,4 @@
-"""Observed storms: their mean over the basin, cutting them from a record, and stretching them.
-
-ratio = design depth / the storm's largest depth in the design duration
-"""
+"""Observed storms: cutting them from a record, stretching them, and routing them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -23,17 +20,121 @@ from course_lib._base.errors import InputError, warn
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import Reservoir
 from course_lib.language import translate
-from course_lib.rainfall._frequency_maxima import _whole_steps, separate_peaks
+from course_lib.rainfall._frequency_maxima import separate_peaks, whole_steps
 from course_lib.runoff.model import RunoffModel
 
 Rain: TypeAlias = pd.Series | pd.DataFrame
 Part = str | Sequence[str] | None
 
+# The hours without rain that follow a storm. The next is tried if water is still rising. Two days
+# are a choice that suits most basins, and 32 leave time for a large dam to fill.
+_DRY_H = (48, 192, 768)
 
-def only_rain(rain_mm: Rain) -> Rain:
-    """A record's `rain_mm`. A series, or a table by sub-basin, stays as it is."""
-    is_record = isinstance(rain_mm, pd.DataFrame) and "rain_mm" in rain_mm
-    return rain_mm.rain_mm if is_record else rain_mm
+
+def pick_storms(
+    rain_mm: Rain, duration_h: float, count: int = 10, *, model: Any = None, margin_h: float = 24
+) -> dict[str, Rain]:
+    """The storms of a record with the most rain in `duration_h`, the largest first.
+
+    Parameters
+    ----------
+    rain_mm, model
+        A record, which may have gaps; see `basin_rain`.
+    duration_h
+        The design duration, a whole number of steps.
+    count
+        How many. If the record has fewer, a warning says so.
+    margin_h
+        The hours that are kept before and after the wettest spell, since the earlier rain wets
+        the basin. Two storms' spells are at least this far apart.
+
+    Returns
+    -------
+    dict
+        Each storm's rain, by the date of its heaviest step. A storm is cut short at a gap, or
+        left out if the gap is amid its rain. A warning names these.
+    """
+    rain_mm = only_rain(rain_mm)
+    mean_mm = basin_rain(rain_mm, model)
+    dt_h, depths_mm = step_h(mean_mm), mean_mm.to_numpy()
+    steps = whole_steps(duration_h, dt_h)
+    margin = int(np.ceil(check_number("margin_h", margin_h, 0) / dt_h - 1e-9))
+    check_count("count", count, 1)
+    # Gaps count as dry here, so that a large storm with one is found, and reported.
+    sums_mm = mean_mm.fillna(0).rolling(steps, min_periods=1).sum().to_numpy()
+    gaps = np.flatnonzero(np.isnan(depths_mm))
+    storms: dict[str, Rain] = {}
+    broken, shortened = [], []
+    for last in separate_peaks(sums_mm, 0, steps + margin):
+        first = max(last + 1 - steps, 0)
+        wet = first + np.flatnonzero(depths_mm[first : last + 1] > 0)
+        time = mean_mm.index[wet[depths_mm[wet].argmax()]]
+        name = show_time(time) if f"{time:%Y-%m-%d}" in storms else f"{time:%Y-%m-%d}"
+        if np.any((gaps > wet[0]) & (gaps < wet[-1])):
+            broken.append(name)
+            continue
+        wanted = max(first - margin, 0), min(last + 1 + margin, len(depths_mm))
+        start = max(wanted[0], gaps[gaps < wet[0]].max(initial=-1) + 1)
+        stop = min(wanted[1], gaps[gaps > wet[-1]].min(initial=len(depths_mm)))
+        if (start, stop) != wanted:
+            shortened.append(name)
+        storms[name] = rain_mm.iloc[start:stop].copy()
+        if len(storms) == count:
+            break
+    _report(storms, count, broken, shortened)
+    return storms
+
+
+def stretch(rain_mm: Rain, depth_mm: float, duration_h: float, *, model: Any = None) -> Rain:
+    """A storm whose wettest `duration_h` hours hold `depth_mm`.
+
+        ratio = design depth / the storm's largest depth in the design duration
+
+    Every step of that spell, in every sub-basin, is multiplied by one ratio. The rain before and
+    after it stays as observed. A storm that holds more already is not shrunk.
+
+    Parameters
+    ----------
+    rain_mm, model
+        One storm without gaps; see `basin_rain`.
+    depth_mm, duration_h
+        The design rain, as a mean over the basin.
+
+    Returns
+    -------
+    Series or DataFrame
+        With the same times and sub-basins.
+
+    Examples
+    --------
+    >>> rain_mm = pd.Series([5, 20, 30, 10], pd.date_range("2020-07-04", periods=4, freq="h"))
+    >>> stretch(rain_mm, depth_mm=100, duration_h=2).tolist()
+    [5.0, 40.0, 60.0, 10.0]
+    """
+    spell, observed_mm = wettest_spell(basin_rain(rain_mm, model), duration_h)
+    ratio = max(check_positive("depth_mm", depth_mm) / observed_mm, 1)
+    return multiplied(only_rain(rain_mm), spell, ratio)
+
+
+def wettest_spell(mean_mm: pd.Series, duration_h: float) -> tuple[slice, float]:
+    """The rows of the first of the wettest spells, and its depth in mm."""
+    sums_mm = moving_sums_mm(check_series("rain_mm", mean_mm), step_h(mean_mm), duration_h)
+    first = int(sums_mm.round(9).argmax())  # Equal sums differ in their last bits.
+    if sums_mm[first] == 0:
+        raise InputError(translate("The storm has no rain, so it cannot be stretched."))
+    return slice(first, first + len(mean_mm) - len(sums_mm) + 1), float(sums_mm[first])
+
+
+def moving_sums_mm(rain_mm: Array, dt_h: float, duration_h: float) -> Array:
+    """The depth of each spell of that duration. A shorter storm has one: its total."""
+    steps = min(whole_steps(duration_h, dt_h), len(rain_mm))
+    return np.convolve(rain_mm, np.ones(steps), "valid").astype(float)
+
+
+def multiplied(rain_mm: Rain, spell: slice, ratio: float) -> Rain:
+    ratios = np.ones(len(rain_mm))
+    ratios[spell] = ratio
+    return rain_mm.mul(ratios, axis=0)
 
 
 def basin_rain(rain_mm: Rain, model: Any = None, part: Part = None) -> pd.Series:
@@ -74,6 +175,58 @@ def mean_of(rain_mm: Rain, model: Any, part: Part = None) -> Array:
     return (depths_mm[:, weights > 0] * weights[weights > 0]).sum(axis=1)
 
 
+class Flood(NamedTuple):
+    discharge_m3s: Array
+    peak_m3s: float
+    notes: tuple[str, ...]
+
+
+def route(model: Any, rain_mm: Any, dt_h: float, least_steps: int = 0) -> Flood:
+    """The flood at the outlet, from an empty basin. It has `least_steps` values or more."""
+
+    def padded(depths_mm: Any, dry: int) -> Array:
+        return np.append(depths_mm, np.zeros(dry))
+
+    for dry_h in _DRY_H:
+        dry = max(round(dry_h / dt_h), least_steps - len(rain_mm), 2)
+        if isinstance(rain_mm, pd.DataFrame):
+            run = model.simulate({name: padded(rain_mm[name], dry) for name in rain_mm}, dt_h)
+        else:
+            run = model.simulate(padded(rain_mm, dry), dt_h)
+        # A lag may hold the whole flood back, and a dam that is still filling may yet spill.
+        flow_m3s = run.discharge_m3s
+        is_rising = flow_m3s[-1] > flow_m3s[-2] + 1e-9 or np.ptp(flow_m3s) == 0
+        is_filling = has_dams(model) and np.diff(run.level_m.to_numpy()[-2:], axis=0).max() > 1e-6
+        if not (is_rising or is_filling):
+            break
+    return Flood(run.discharge_m3s, run.peak_m3s, run.notes)
+
+
+def only_rain(rain_mm: Rain) -> Rain:
+    """A record's `rain_mm`. A series, or a table by sub-basin, stays as it is."""
+    is_record = isinstance(rain_mm, pd.DataFrame) and "rain_mm" in rain_mm
+    return rain_mm.rain_mm if is_record else rain_mm
+
+
+def step_h(rain_mm: Rain) -> float:
+    return (rain_mm.index[1] - rain_mm.index[0]) / pd.Timedelta(hours=1)
+
+
+def areas_km2(model: object) -> dict[str, float]:
+    """A network's sub-basins. Any other model has none."""
+    parts = model.sub_basins if isinstance(model, Network) else {}
+    return {name: part.area_km2 for name, part in parts.items()}
+
+
+def has_dams(model: object) -> bool:
+    parts = model.parts.values() if isinstance(model, Network) else ()
+    return any(isinstance(part, Reservoir) for part, _ in parts)
+
+
+def without_dams(model: Network | RunoffModel) -> Network | RunoffModel:
+    return model.without_dams() if isinstance(model, Network) else model
+
+
 def shares(rain_mm: Rain, model: Any, part: Part) -> Array:
     """Each column's share of the area that is meant."""
     if not isinstance(rain_mm, pd.DataFrame):
@@ -112,114 +265,6 @@ def shares(rain_mm: Rain, model: Any, part: Part) -> Array:
     return used_km2 / used_km2.sum()
 
 
-def step_h(rain_mm: Rain) -> float:
-    return (rain_mm.index[1] - rain_mm.index[0]) / pd.Timedelta(hours=1)
-
-
-def moving_sums_mm(rain_mm: Array, dt_h: float, duration_h: float) -> Array:
-    """The depth of each spell of that duration. A shorter storm has one: its total."""
-    steps = min(_whole_steps(duration_h, dt_h), len(rain_mm))
-    return np.convolve(rain_mm, np.ones(steps), "valid").astype(float)
-
-
-def wettest_spell(mean_mm: pd.Series, duration_h: float) -> tuple[slice, float]:
-    """The rows of the first of the wettest spells, and its depth in mm."""
-    sums_mm = moving_sums_mm(check_series("rain_mm", mean_mm), step_h(mean_mm), duration_h)
-    first = int(sums_mm.round(9).argmax())
-    if sums_mm[first] == 0:
-        raise InputError(translate("The storm has no rain, so it cannot be stretched."))
-    return slice(first, first + len(mean_mm) - len(sums_mm) + 1), float(sums_mm[first])
-
-
-def stretch(rain_mm: Rain, depth_mm: float, duration_h: float, *, model: Any = None) -> Rain:
-    """A storm whose wettest `duration_h` hours hold `depth_mm`.
-
-    Every step of that spell, in every sub-basin, is multiplied by one ratio. The rain before and
-    after it stays as observed. A storm that holds more already is not shrunk.
-
-    Parameters
-    ----------
-    rain_mm, model
-        One storm without gaps; see `basin_rain`.
-    depth_mm, duration_h
-        The design rain, as a mean over the basin.
-
-    Returns
-    -------
-    Series or DataFrame
-        With the same times and sub-basins.
-
-    Examples
-    --------
-    >>> rain_mm = pd.Series([5, 20, 30, 10], pd.date_range("2020-07-04", periods=4, freq="h"))
-    >>> stretch(rain_mm, depth_mm=100, duration_h=2).tolist()
-    [5.0, 40.0, 60.0, 10.0]
-    """
-    spell, observed_mm = wettest_spell(basin_rain(rain_mm, model), duration_h)
-    ratio = max(check_positive("depth_mm", depth_mm) / observed_mm, 1)
-    return multiplied(only_rain(rain_mm), spell, ratio)
-
-
-def multiplied(rain_mm: Rain, spell: slice, ratio: float) -> Rain:
-    ratios = np.ones(len(rain_mm))
-    ratios[spell] = ratio
-    return rain_mm.mul(ratios, axis=0)
-
-
-def pick_storms(
-    rain_mm: Rain, duration_h: float, count: int = 10, *, model: Any = None, margin_h: float = 24
-) -> dict[str, Rain]:
-    """The storms of a record with the most rain in `duration_h`, the largest first.
-
-    Parameters
-    ----------
-    rain_mm, model
-        A record, which may have gaps; see `basin_rain`.
-    duration_h
-        The design duration, a whole number of steps.
-    count
-        How many. If the record has fewer, a warning says so.
-    margin_h
-        The hours that are kept before and after the wettest spell, since the earlier rain wets
-        the basin. Two storms' spells are at least this far apart.
-
-    Returns
-    -------
-    dict
-        Each storm's rain, by the date of its heaviest step. A storm is cut short at a gap, or
-        left out if the gap is amid its rain. A warning names these.
-    """
-    rain_mm = only_rain(rain_mm)
-    mean_mm = basin_rain(rain_mm, model)
-    dt_h, depths_mm = step_h(mean_mm), mean_mm.to_numpy()
-    steps = _whole_steps(duration_h, dt_h)
-    margin = int(np.ceil(check_number("margin_h", margin_h, 0) / dt_h - 1e-9))
-    check_count("count", count, 1)
-    # Gaps count as dry here, so that a large storm with one is found, and reported.
-    sums_mm = mean_mm.fillna(0).rolling(steps, min_periods=1).sum().to_numpy()
-    gaps = np.flatnonzero(np.isnan(depths_mm))
-    storms: dict[str, Rain] = {}
-    broken, shortened = [], []
-    for last in separate_peaks(sums_mm, 0, steps + margin):
-        first = max(last + 1 - steps, 0)
-        wet = first + np.flatnonzero(depths_mm[first : last + 1] > 0)
-        time = mean_mm.index[wet[depths_mm[wet].argmax()]]
-        name = show_time(time) if f"{time:%Y-%m-%d}" in storms else f"{time:%Y-%m-%d}"
-        if np.any((gaps > wet[0]) & (gaps < wet[-1])):
-            broken.append(name)
-            continue
-        wanted = max(first - margin, 0), min(last + 1 + margin, len(depths_mm))
-        start = max(wanted[0], gaps[gaps < wet[0]].max(initial=-1) + 1)
-        stop = min(wanted[1], gaps[gaps > wet[-1]].min(initial=len(depths_mm)))
-        if (start, stop) != wanted:
-            shortened.append(name)
-        storms[name] = rain_mm.iloc[start:stop].copy()
-        if len(storms) == count:
-            break
-    _report(storms, count, broken, shortened)
-    return storms
-
-
 def _report(storms: dict[str, Rain], count: int, broken: list[str], shortened: list[str]) -> None:
     if broken:
         warn(
@@ -246,49 +291,3 @@ def _report(storms: dict[str, Rain], count: int, broken: list[str], shortened: l
                 count=count,
             )
         )
-
-
-# The hours without rain that follow a storm. The next is tried if water is still rising.
-_DRY_H = (48, 192, 768)
-
-
-class Flood(NamedTuple):
-    discharge_m3s: Array
-    peak_m3s: float
-    notes: tuple[str, ...]
-
-
-def areas_km2(model: object) -> dict[str, float]:
-    """A network's sub-basins. Any other model has none."""
-    parts = model.sub_basins if isinstance(model, Network) else {}
-    return {name: part.area_km2 for name, part in parts.items()}
-
-
-def has_dams(model: object) -> bool:
-    parts = model.parts.values() if isinstance(model, Network) else ()
-    return any(isinstance(part, Reservoir) for part, _ in parts)
-
-
-def without_dams(model: Network | RunoffModel) -> Network | RunoffModel:
-    return model.without_dams() if isinstance(model, Network) else model
-
-
-def route(model: Any, rain_mm: Any, dt_h: float, least_steps: int = 0) -> Flood:
-    """The flood at the outlet, from an empty basin. It has `least_steps` values or more."""
-
-    def padded(depths_mm: Any, dry: int) -> Array:
-        return np.append(depths_mm, np.zeros(dry))
-
-    for dry_h in _DRY_H:
-        dry = max(round(dry_h / dt_h), least_steps - len(rain_mm), 2)
-        if isinstance(rain_mm, pd.DataFrame):
-            run = model.simulate({name: padded(rain_mm[name], dry) for name in rain_mm}, dt_h)
-        else:
-            run = model.simulate(padded(rain_mm, dry), dt_h)
-        # A lag may hold the whole flood back, and a dam that is still filling may yet spill.
-        flow_m3s = run.discharge_m3s
-        is_rising = flow_m3s[-1] > flow_m3s[-2] + 1e-9 or np.ptp(flow_m3s) == 0
-        is_filling = has_dams(model) and np.diff(run.level_m.to_numpy()[-2:], axis=0).max() > 1e-6
-        if not (is_rising or is_filling):
-            break
-    return Flood(run.discharge_m3s, run.peak_m3s, run.notes)

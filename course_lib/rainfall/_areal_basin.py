@@ -82,7 +82,11 @@ def is_in_japan(xy: Array) -> bool:
 
 
 def looks_like_degrees(xy: Array) -> bool:
-    """Degrees look like a small cloud far from 0, and are not all whole numbers."""
+    """Degrees look like a small cloud far from 0, and are not all whole numbers.
+
+    Under 5 across and over 10 from 0 is a choice: a basin is seldom 5° wide, and one in metres is
+    never so small. Kilometres can look the same, and are then taken as degrees.
+    """
     smaller, larger = np.sort(np.abs(xy).max(axis=0))
     span = np.ptp(xy, axis=0).max()
     small_and_far = smaller <= 90 and 10 < larger <= 180 and span < min(5, larger / 10)

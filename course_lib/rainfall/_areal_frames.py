@@ -122,7 +122,7 @@ def _both_in_degrees(gauges: Gauges, name: str, xy: Array, named: bool) -> bool:
     sides = [("gauge_xy", gauges.xy, gauges.named_degrees), (name, xy, named)]
     for (first, points, is_named), (second, others, _) in (sides, sides[::-1]):
         seem = _seem_degrees(points, is_named)
-        # Whole degrees, or a wide network, do not show by themselves. Lying close by, they do.
+        # Whole degrees, or a wide network, do not show by themselves. Within 10°, they do.
         apart = np.abs(np.sort(points.mean(axis=0) % 360) - np.sort(others.mean(axis=0) % 360))
         if seem and could_be_degrees(others) and np.minimum(apart, 360 - apart).max() < 10:
             return True
@@ -257,7 +257,11 @@ def _grid_size_m(catchment: Any) -> Array:
 
 
 def _fits_better(frame: Frame, xy: Array, catchment: Any, polygon: Any) -> bool:
-    """Whether the file's coordinates put the gauges plainly onto the grid, or around the basin."""
+    """Whether the file's coordinates put the gauges plainly onto the grid, or around the basin.
+
+    "Plainly" is a choice: half of the gauges more on the grid, or their centre twice as near to the
+    basin's, where it was off by over a quarter of the basin's width.
+    """
     readings = np.array([xy, frame.to_metres(xy)])
     on_grid = ((readings >= 0) & (readings <= _grid_size_m(catchment))).all(axis=2).mean(axis=1)
     off_centre_m = np.hypot(*(readings.mean(axis=1) - polygon.centroid.coords[0]).T)

@@ -13,7 +13,7 @@ from course_lib.language import translate
 from course_lib.rainfall._areal_basin import as_table, check_points, is_north_first, names_degrees
 
 _FAR_M = 50_000  # Three times the spacing of AMeDAS gauges.
-_MOST_FAR_SHARE = 0.25
+_MOST_FAR_SHARE = 0.25  # A choice: a far gauge with little weight does little harm.
 
 
 class Gauges(NamedTuple):
@@ -95,6 +95,7 @@ def check_same_frame(gauges: Gauges, targets: Array) -> None:
                 'surveys, name the columns "east" and "north".'
             )
         )
+    # 20 times the size of either is a choice: far beyond any network around its own basin.
     size = max(np.ptp(xy, axis=0).max(), np.ptp(targets, axis=0).max())
     if len(xy) > 2 and np.abs(xy.mean(axis=0) - targets.mean(axis=0)).max() > 20 * size > 0:
         raise InputError(

@@ -16,12 +16,12 @@ from course_lib._base.checks import (
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import listed
 from course_lib.language import translate
-from course_lib.rainfall._frequency_maxima import _whole_steps, separate_peaks
+from course_lib.rainfall._frequency_maxima import separate_peaks, whole_steps
 
 if TYPE_CHECKING:
     from course_lib.rainfall.cascade import Cascade
 
-_SETS = 500
+_SETS = 500  # So that 25 sets lie beyond each end of the 90% range.
 _USUAL_DURATIONS_H = (1, 3, 6, 12)
 
 
@@ -38,7 +38,7 @@ def compared_with_record(
                 dt_h=dt_h,
             )
         )
-    steps = _whole_steps(storm_h, dt_h)
+    steps = whole_steps(storm_h, dt_h)
     widths = _widths(durations_h, dt_h, storm_h)
     wettest = _wettest_days if storm_h == 24 else _wettest_spells
     observed_mm = wettest(series, steps, check_count("days", days, 1, 1000))
@@ -61,7 +61,7 @@ def compared_with_record(
 
 
 def _is_whole(count: float) -> bool:
-    return round(count) >= 1 and abs(count - round(count)) < 0.01
+    return round(count) >= 1 and abs(count - round(count)) < 0.01  # 0.167 h passes for 10 min.
 
 
 def _widths(durations_h: ArrayLike | None, dt_h: float, storm_h: float) -> list[int]:
@@ -72,7 +72,7 @@ def _widths(durations_h: ArrayLike | None, dt_h: float, storm_h: float) -> list[
     hours = check_series("durations_h", np.atleast_1d(durations_h))
     for each in hours:
         if storm_h != 24:
-            _whole_steps(check_number("durations_h", each, 0, storm_h), dt_h)
+            whole_steps(check_number("durations_h", each, 0, storm_h), dt_h)
         elif each > 24 or not _is_whole(each / dt_h):
             raise InputError(
                 translate(

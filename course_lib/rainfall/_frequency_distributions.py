@@ -1,4 +1,7 @@
-"""The distributions of Japanese practice: how each is fitted, and its SciPy form."""
+"""The distributions of Japanese practice: first how each is fitted, then its SciPy form.
+
+`frequency.fit` gives the equations. `FAMILIES`, at the foot, joins the two halves by name.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,32 +14,16 @@ from course_lib._base.checks import Array
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 
-
-class Family(NamedTuple):
-    fit: Callable[[Array], dict[str, float]]
-    frozen: Callable[..., Any]  # From the parameters to something with `isf` and `sf`.
-    variate: Callable[..., Array]  # What the SLSC's standard variate is linear in.
-    # For peaks over a threshold: the distribution of one peak. `frozen` is that of a year.
-    of_a_peak: Callable[..., Any] | None = None
-
-
-class _Frozen:
-    """A SciPy distribution with its parameters. SciPy's own freezing takes longer than a fit."""
-
-    def __init__(self, family: Any, *parameters: float) -> None:
-        self._family, self._parameters = family, parameters
-
-    def isf(self, chance: Array) -> Array:
-        return self._family.isf(chance, *self._parameters)
-
-    def sf(self, value: Array) -> Array:
-        return self._family.sf(value, *self._parameters)
+# Nearer to symmetry than this share of its range, a sample has its lower bound at infinity.
+_LEAST_SKEW = 1e-6
+# A GEV has a mean only for ξ < 1. These limits span τ₃ from −0.998 to 0.999, nearly all there is.
+_XI_LIMITS = -10, 0.999
 
 
 def _fit_ln3(values: Array) -> dict[str, float]:
     """The quantile method: the bound a makes ln(x − a) symmetric at the two extremes."""
     low, median, high = values.min(), np.median(values), values.max()
-    if low + high - 2 * median <= 1e-6 * (high - low) or median == low:
+    if low + high - 2 * median <= _LEAST_SKEW * (high - low) or median == low:
         raise InputError(
             translate(
                 "The lognormal needs a sample that is skewed upward, with its median above its "
@@ -49,23 +36,13 @@ def _fit_ln3(values: Array) -> dict[str, float]:
     return _lognormal_above((low * high - median**2) / (low + high - 2 * median), values)
 
 
-def _lognormal_above(a: float, values: Array) -> dict[str, float]:
-    logs = np.log(values - a)
-    return {"a": a, "mu": logs.mean(), "sigma": logs.std(ddof=1)}
-
-
-def _fit_ln2(values: Array) -> dict[str, float]:
-    logs = _logarithms(values)
-    return {"mu": logs.mean(), "sigma": logs.std(ddof=1)}
-
-
 def _fit_iwai(values: Array) -> dict[str, float]:
     """Iwai's method: as the quantile method, but averaged over the outer tenths of the sample."""
     middle, pairs = np.exp(_logarithms(values).mean()), (len(values) + 5) // 10
     low, high = np.sort(values)[:pairs], np.sort(values)[::-1][:pairs]
     skews = low + high - 2 * middle
     # A symmetric pair has its bound at infinity, and one skewed downward has it above the sample.
-    if np.abs(skews).min() <= 1e-6 * np.ptp(values) or skews.max() < 0:
+    if np.abs(skews).min() <= _LEAST_SKEW * np.ptp(values) or skews.max() < 0:
         raise InputError(
             translate(
                 "Iwai's method finds no lower bound: the sample is not skewed upward enough. "
@@ -83,6 +60,16 @@ def _fit_iwai(values: Array) -> dict[str, float]:
             )
         )
     return _lognormal_above(a, values)
+
+
+def _lognormal_above(a: float, values: Array) -> dict[str, float]:
+    logs = np.log(values - a)
+    return {"a": a, "mu": logs.mean(), "sigma": logs.std(ddof=1)}
+
+
+def _fit_ln2(values: Array) -> dict[str, float]:
+    logs = _logarithms(values)
+    return {"mu": logs.mean(), "sigma": logs.std(ddof=1)}
 
 
 def _l_moments(values: Array) -> tuple[float, float, float]:
@@ -105,54 +92,21 @@ def _fit_gev(values: Array) -> dict[str, float]:
     mean, spread, skew = _l_moments(values)
 
     def skew_of(xi: float) -> float:
-        return (
-            2
-            * math.log(3)
-            * special.exprel(xi * math.log(3))
-            / (math.log(2) * special.exprel(xi * math.log(2)))
-            - 3
-        )
+        """2 (3^ξ − 1) / (2^ξ − 1) − 3, by exprel(x) = (eˣ − 1) / x, which holds at ξ = 0 too."""
+        ln2, ln3 = math.log(2), math.log(3)
+        return 2 * ln3 * special.exprel(xi * ln3) / (ln2 * special.exprel(xi * ln2)) - 3
 
-    if not skew_of(-10) < skew < skew_of(0.999):
+    if not skew_of(_XI_LIMITS[0]) < skew < skew_of(_XI_LIMITS[1]):
         raise InputError(
             translate(
                 "All values but one are nearly equal, so a GEV cannot be fitted. Check the sample."
             )
         )
-    xi = optimize.brentq(lambda xi: skew_of(xi) - skew, -10, 0.999)
-    if abs(xi) < 1e-7:
+    xi = optimize.brentq(lambda xi: skew_of(xi) - skew, *_XI_LIMITS)
+    if abs(xi) < 1e-7:  # The formulas below tend to 0 / 0, and their limit is Gumbel's.
         return _fit_gumbel(values) | {"xi": 0.0}
     scale = spread * xi / ((2**xi - 1) * math.gamma(1 - xi))
     return {"location": mean - scale * (math.gamma(1 - xi) - 1) / xi, "scale": scale, "xi": xi}
-
-
-def _logarithms(values: Array) -> Array:
-    if values.min() == 0:
-        raise InputError(
-            translate('The sample has a 0, which has no logarithm. Check that year, or try "gev".')
-        )
-    return np.log(values)
-
-
-def _fit_lp3(values: Array) -> dict[str, float]:
-    """By the moments of ln x, with the skew corrected for bias."""
-    logs = _logarithms(values)
-    return {
-        "mean": logs.mean(),
-        "deviation": logs.std(ddof=1),
-        "skew": stats.skew(logs, bias=False),
-    }
-
-
-class _LogPearson:
-    def __init__(self, mean: float, deviation: float, skew: float) -> None:
-        self._logs = _Frozen(stats.pearson3, skew, mean, deviation)
-
-    def isf(self, chance: Array) -> Array:
-        return np.exp(self._logs.isf(chance))
-
-    def sf(self, value: Array) -> Array:
-        return self._logs.sf(np.log(np.maximum(value, 1e-300)))
 
 
 def _fit_sqrt_et(values: Array) -> dict[str, float]:
@@ -168,13 +122,70 @@ def _fit_sqrt_et(values: Array) -> dict[str, float]:
         root_b = math.exp(log_root_b)
         return root_b * roots.mean() - log_a(root_b) - 2 * log_root_b
 
+    # √(b x) has a deviation near 1, so the search is within a factor of e⁵ around that.
     middle = -math.log(roots.std())
     root_b = math.exp(
         optimize.minimize_scalar(cost, bounds=(middle - 5, middle + 5), options={"xatol": 1e-9}).x
     )
-    if log_a(root_b) > 600:
+    if log_a(root_b) > 600:  # A float ends at exp(709).
         raise InputError(translate('The values vary too little for SQRT-ET. Try "gumbel".'))
     return {"a": math.exp(log_a(root_b)), "b": root_b**2}
+
+
+def _fit_lp3(values: Array) -> dict[str, float]:
+    """By the moments of ln x, with the skew corrected for bias."""
+    logs = _logarithms(values)
+    return {
+        "mean": logs.mean(),
+        "deviation": logs.std(ddof=1),
+        "skew": stats.skew(logs, bias=False),
+    }
+
+
+def _fit_exponential(values: Array) -> dict[str, float]:
+    mean, spread, _ = _l_moments(values)
+    return {"location": mean - 2 * spread, "scale": 2 * spread}
+
+
+def _fit_gpd(values: Array) -> dict[str, float]:
+    """The generalised Pareto, by L-moments. xi > 0 is a heavy upper tail."""
+    mean, spread, skew = _l_moments(values)
+    if abs(skew) > 0.999:  # At τ₃ = 1 the scale is 0, and at −1 there is no ξ.
+        raise InputError(translate("The values are all equal, or all but one. Check the sample."))
+    xi = (3 * skew - 1) / (1 + skew)
+    return {"location": mean - (2 - xi) * spread, "scale": (1 - xi) * (2 - xi) * spread, "xi": xi}
+
+
+def _logarithms(values: Array) -> Array:
+    if values.min() == 0:
+        raise InputError(
+            translate('The sample has a 0, which has no logarithm. Check that year, or try "gev".')
+        )
+    return np.log(values)
+
+
+class _Frozen:
+    """A SciPy distribution with its parameters. SciPy's own freezing takes longer than a fit."""
+
+    def __init__(self, family: Any, *parameters: float) -> None:
+        self._family, self._parameters = family, parameters
+
+    def isf(self, chance: Array) -> Array:
+        return self._family.isf(chance, *self._parameters)
+
+    def sf(self, value: Array) -> Array:
+        return self._family.sf(value, *self._parameters)
+
+
+class _LogPearson:
+    def __init__(self, mean: float, deviation: float, skew: float) -> None:
+        self._logs = _Frozen(stats.pearson3, skew, mean, deviation)
+
+    def isf(self, chance: Array) -> Array:
+        return np.exp(self._logs.isf(chance))
+
+    def sf(self, value: Array) -> Array:
+        return self._logs.sf(np.log(np.maximum(value, 1e-300)))
 
 
 class _SqrtEt:
@@ -191,20 +202,6 @@ class _SqrtEt:
         return -np.expm1(-self._a * special.gammaincc(2, np.sqrt(self._b * value)))
 
 
-def _fit_exponential(values: Array) -> dict[str, float]:
-    mean, spread, _ = _l_moments(values)
-    return {"location": mean - 2 * spread, "scale": 2 * spread}
-
-
-def _fit_gpd(values: Array) -> dict[str, float]:
-    """The generalised Pareto, by L-moments. xi > 0 is a heavy upper tail."""
-    mean, spread, skew = _l_moments(values)
-    if abs(skew) > 0.999:
-        raise InputError(translate("The values are all equal, or all but one. Check the sample."))
-    xi = (3 * skew - 1) / (1 + skew)
-    return {"location": mean - (2 - xi) * spread, "scale": (1 - xi) * (2 - xi) * spread, "xi": xi}
-
-
 def _one_peak(location: float, scale: float, rate: float, xi: float = 0) -> Any:
     return _Frozen(stats.genpareto, xi, location, scale)
 
@@ -218,6 +215,14 @@ def _largest_of_a_year(location: float, scale: float, rate: float, xi: float = 0
 
 def _itself(values: Array, **_: float) -> Array:
     return values
+
+
+class Family(NamedTuple):
+    fit: Callable[[Array], dict[str, float]]
+    frozen: Callable[..., Any]  # From the parameters to something with `isf` and `sf`.
+    variate: Callable[..., Array]  # What the SLSC's standard variate is linear in.
+    # For peaks over a threshold: the distribution of one peak. `frozen` is that of a year.
+    of_a_peak: Callable[..., Any] | None = None
 
 
 FAMILIES = {

@@ -12,8 +12,11 @@ from course_lib._base.checks import Array, check_number, check_positive, check_r
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 
+_YEAR_H = 365.25 * 24
 _SEASON_DAYS = 31  # Each maximum's date stands for the month around it.
-_MOST_HIDDEN_CHANCE = 0.05
+# Both are choices: lower, and the few short gaps of an ordinary record would bring a warning.
+_MOST_HIDDEN_CHANCE = 0.05  # That a year's gaps hide its maximum.
+_MOST_MISSING = 0.05  # The share of a record, for peaks over a threshold.
 _RAIN_NAME = re.compile("rain|precip|_mm$|雨|降水", re.IGNORECASE)
 _RIVER_NAME = re.compile("discharge|flow|m3s|stage|level|流量|流入量|水位", re.IGNORECASE)
 
@@ -27,7 +30,8 @@ def annual_maxima(
 
     with n = duration_h / Δt. A sum belongs to the year in which it ends, and may begin in the
     year before. A sum over a gap counts what was measured; if it is the year's largest, a warning
-    says that the truth may be more.
+    says that the truth may be more. One storm at New Year may give the maxima of both years: both
+    are kept, with a warning.
 
     A year that is kept gets a warning if its gaps lie in the season of the maxima: if the dates
     of all the maxima, each spread over 31 days, fall in those gaps with a chance above 5%.
@@ -38,11 +42,13 @@ def annual_maxima(
         Rain (mm a step) or discharge (m³/s) on a regular time index, with NaN for gaps. From a
         record, `rain_mm` is taken.
     min_days
-        Years with fewer days of data are left out, with a warning.
+        Years with fewer days of data are left out, with a warning. The default is a choice, which
+        lets about a month be missing.
     duration_h
         The length of the moving sum in hours, a whole number of steps. Without it the maxima are
         of one step, which for rain that is not daily is said in a warning. The largest 24 hours
         are at least the largest calendar day; for that, use `change_step(record, 24)` first.
+        Rain is known by its name, or else by being dry in most steps.
 
     Returns
     -------
@@ -59,7 +65,7 @@ def annual_maxima(
     """
     series, dt_h = check_rain_series(series)
     check_number("min_days", min_days, 1, 365)
-    steps = 1 if duration_h is None else _whole_steps(duration_h, dt_h)
+    steps = 1 if duration_h is None else whole_steps(duration_h, dt_h)
     # A step that ends at midnight on 1 January belongs to the old year. A daily one keeps its date.
     dates = series.index - pd.Timedelta(seconds=int(dt_h < 24))
     years = dates.year.rename("year")
@@ -85,7 +91,85 @@ def annual_maxima(
     return maxima
 
 
-def _whole_steps(duration_h: float, dt_h: float) -> int:
+def peaks_over_threshold(
+    series: pd.Series, threshold: float, *, duration_h: float | None = None, apart_h: float = 24
+) -> pd.Series:
+    """One value for each storm or flood that passes a threshold (非毎年値).
+
+    A value counts if it is above the threshold, and none larger ends within `duration_h` +
+    `apart_h` of it. So two peaks share no rain, and have `apart_h` or more between them.
+
+    Parameters
+    ----------
+    series
+        Rain (mm a step) or discharge (m³/s) on a regular time index, with NaN for gaps. From a
+        record, `rain_mm` is taken.
+    threshold
+        In the unit of the result. The smallest annual maximum is a usual first try.
+    duration_h
+        The length of the moving sum, as for `annual_maxima`.
+    apart_h
+        The hours that must separate two peaks. A slow river's floods need several days.
+
+    Returns
+    -------
+    Series
+        The peaks by the time at which they end, for `fit` with "exponential" or "gpd". Its `attrs`
+        hold "duration_h", and "years", the length of the record without its gaps.
+
+    Examples
+    --------
+    >>> rain_mm = pd.Series([0, 90, 70, 0, 0, 60, 0], pd.date_range("2021-07-01", periods=7))
+    >>> peaks_over_threshold(rain_mm, 50).tolist()
+    [90.0, 60.0]
+    """
+    series, dt_h = check_rain_series(series)
+    steps = 1 if duration_h is None else whole_steps(duration_h, dt_h)
+    _say_what_they_are_of(series, dt_h, duration_h, steps)
+    sums = series.rolling(steps, min_periods=1).sum() if steps > 1 else series
+    apart = steps + int(np.ceil(check_number("apart_h", apart_h, 0) / dt_h - 1e-9))
+    rows = separate_peaks(sums.to_numpy(), check_positive("threshold", threshold), apart)
+    if not rows:
+        raise InputError(
+            translate(
+                "Nothing passes the threshold of {threshold:g}: the largest value is {most:g}. "
+                "Lower the threshold.",
+                threshold=threshold,
+                most=sums.max(),
+            )
+        )
+    if (missing := series.isna().mean()) > _MOST_MISSING:
+        warn(
+            translate(
+                "{share:.0%} of the record is missing, and is not counted in its years. If the "
+                "gaps lie in a season without storms, give fit the full length as years=.",
+                share=missing,
+            )
+        )
+    peaks = sums.iloc[sorted(rows)]
+    peaks.attrs = {"duration_h": steps * dt_h, "years": float(series.count() * dt_h / _YEAR_H)}
+    return peaks
+
+
+def separate_peaks(values: Array, above: float, apart: int, most: int | None = None) -> list[int]:
+    """The rows of the peaks, largest first. Each is the largest within `apart` rows either side."""
+    values = np.nan_to_num(values, nan=-np.inf).round(9)  # Equal sums differ in their last bits.
+    rows = np.flatnonzero(values > above)
+    is_near, peaks = np.zeros(len(values), dtype=bool), []
+    for row in rows[np.argsort(-values[rows], kind="stable")].tolist():
+        if not is_near[row]:
+            around = slice(max(row - apart + 1, 0), row + apart)
+            # The flank of a larger storm is no storm of its own.
+            if values[row] >= values[around].max():
+                peaks.append(row)
+                is_near[around] = True
+                if len(peaks) == most:
+                    break
+    return peaks
+
+
+def whole_steps(duration_h: float, dt_h: float) -> int:
+    """The number of steps in a duration, which must be whole."""
     steps = check_positive("duration_h", duration_h) / dt_h
     check_number("duration_h", duration_h, 0, 365 * 24)
     if not math.isclose(steps, round(steps), rel_tol=5e-3):  # 0.167 passes for ten minutes.
@@ -198,84 +282,3 @@ def _warn_of_shared_storms(rows: pd.Series, steps: int) -> None:
                 years=", ".join(map(str, years)),
             )
         )
-
-
-_YEAR_H = 365.25 * 24
-_MOST_MISSING = 0.05
-
-
-def separate_peaks(values: Array, above: float, apart: int, most: int | None = None) -> list[int]:
-    """The rows of the peaks, largest first. Each is the largest within `apart` rows either side."""
-    values = np.nan_to_num(values, nan=-np.inf).round(9)  # Equal sums differ in their last bits.
-    rows = np.flatnonzero(values > above)
-    is_near, peaks = np.zeros(len(values), dtype=bool), []
-    for row in rows[np.argsort(-values[rows], kind="stable")].tolist():
-        if not is_near[row]:
-            around = slice(max(row - apart + 1, 0), row + apart)
-            # The flank of a larger storm is no storm of its own.
-            if values[row] >= values[around].max():
-                peaks.append(row)
-                is_near[around] = True
-                if len(peaks) == most:
-                    break
-    return peaks
-
-
-def peaks_over_threshold(
-    series: pd.Series, threshold: float, *, duration_h: float | None = None, apart_h: float = 24
-) -> pd.Series:
-    """One value for each storm or flood that passes a threshold (非毎年値).
-
-    A value counts if it is above the threshold, and none larger ends within `duration_h` +
-    `apart_h` of it. So two peaks share no rain, and have `apart_h` or more between them.
-
-    Parameters
-    ----------
-    series
-        Rain (mm a step) or discharge (m³/s) on a regular time index, with NaN for gaps. From a
-        record, `rain_mm` is taken.
-    threshold
-        In the unit of the result. The smallest annual maximum is a usual first try.
-    duration_h
-        The length of the moving sum, as for `annual_maxima`.
-    apart_h
-        The hours that must separate two peaks. A slow river's floods need several days.
-
-    Returns
-    -------
-    Series
-        The peaks by the time at which they end, for `fit` with "exponential" or "gpd". Its `attrs`
-        hold "duration_h", and "years", the length of the record without its gaps.
-
-    Examples
-    --------
-    >>> rain_mm = pd.Series([0, 90, 70, 0, 0, 60, 0], pd.date_range("2021-07-01", periods=7))
-    >>> peaks_over_threshold(rain_mm, 50).tolist()
-    [90.0, 60.0]
-    """
-    series, dt_h = check_rain_series(series)
-    steps = 1 if duration_h is None else _whole_steps(duration_h, dt_h)
-    _say_what_they_are_of(series, dt_h, duration_h, steps)
-    sums = series.rolling(steps, min_periods=1).sum() if steps > 1 else series
-    apart = steps + int(np.ceil(check_number("apart_h", apart_h, 0) / dt_h - 1e-9))
-    rows = separate_peaks(sums.to_numpy(), check_positive("threshold", threshold), apart)
-    if not rows:
-        raise InputError(
-            translate(
-                "Nothing passes the threshold of {threshold:g}: the largest value is {most:g}. "
-                "Lower the threshold.",
-                threshold=threshold,
-                most=sums.max(),
-            )
-        )
-    if (missing := series.isna().mean()) > _MOST_MISSING:
-        warn(
-            translate(
-                "{share:.0%} of the record is missing, and is not counted in its years. If the "
-                "gaps lie in a season without storms, give fit the full length as years=.",
-                share=missing,
-            )
-        )
-    peaks = sums.iloc[sorted(rows)]
-    peaks.attrs = {"duration_h": steps * dt_h, "years": float(series.count() * dt_h / _YEAR_H)}
-    return peaks

@@ -15,6 +15,9 @@ reported. Lists, arrays and pandas' own 0, 1, 2, … pair up by position. Column
 east and north, or longitude and latitude are taken by their names.
 
 There is a warning if gauges over 50 km away carry more than a quarter of the weight.
+
+The arithmetic is all here: `_weights` for inverse distance, and `_ThiessenAreas` for Thiessen. The
+`_areal_*.py` files only match the gauges' names, and bring everything into one frame of metres.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,83 +49,12 @@ __all__ = [
     "thiessen_weights",
 ]
 
-
-class _ThiessenAreas:
-    """The areas in one basin, for whichever of its gauges are working. All in metres."""
-
-    def __init__(self, xy: Array, polygon: Any) -> None:
-        self._xy, self._polygon = xy, polygon
-        self._box = shapely.box(*polygon.bounds)
-        # When a gauge fails, only its neighbours' polygons change. The others are cut once.
-        self._known_m2: dict[bytes, float] = {}
-
-    def of(self, working: np.ndarray) -> Array:
-        """Each working gauge's area in m². Gauges at one place share theirs equally."""
-        places, place_of, counts = np.unique(
-            self._xy[working].round(3), axis=0, return_inverse=True, return_counts=True
-        )
-        if len(places) == 1:
-            return np.full(len(working), self._polygon.area / len(working))
-        cells = shapely.get_parts(
-            shapely.voronoi_polygons(shapely.multipoints(places), extend_to=self._box)
-        )
-        areas_m2 = np.zeros(len(places))
-        for cell in shapely.intersection(cells, self._box):
-            if cell.area > 0:
-                owner = np.hypot(*(places - cell.centroid.coords[0]).T).argmin()
-                areas_m2[owner] += self._area_inside_m2(cell)
-        return (areas_m2 / counts)[place_of.ravel()]
-
-    def _area_inside_m2(self, cell: Any) -> float:
-        key = shapely.get_coordinates(shapely.normalize(cell)).round(3).tobytes()
-        if key not in self._known_m2:
-            self._known_m2[key] = self._polygon.intersection(cell).area
-        return self._known_m2[key]
-
-
-_GRID_POINTS = 4000
-_MOST_DISTANCES = 20_000_000
+_GRID_POINTS = 4000  # A choice between time and detail: about 63 points across a square basin.
+_MOST_DISTANCES = 20_000_000  # 160 MB.
 
 _ByGauge = ArrayLike | Mapping[Any, Any]
 _Units = Literal["degrees", "metres"] | None
 _Coordinates = _Units | Literal["corner", "file"]
-
-
-def _by_working_gauges(rain_mm: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Steps with the same gauges working share their weights. Yields those steps and gauges."""
-    working = ~np.isnan(rain_mm)
-    packed = np.ascontiguousarray(np.packbits(working, axis=1))
-    _, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)
-    order = np.argsort(pattern, kind="stable")
-    for steps in np.split(order, np.flatnonzero(np.diff(pattern[order])) + 1):
-        if working[steps[0]].any():
-            yield steps, np.flatnonzero(working[steps[0]])
-
-
-def _distances(targets: Array, gauges: Array) -> Array:
-    if len(targets) * len(gauges) > _MOST_DISTANCES:
-        raise InputError(
-            translate(
-                "There are too many points for this many gauges. Use fewer points or larger cells."
-            )
-        )
-    return cdist(targets, gauges)
-
-
-def _weights(distances: Array, power: float) -> Array:
-    """Eq. 1 as targets × gauges. An infinite power gives all to the nearest gauge, like
-    Thiessen.
-    """
-    nearest = distances.min(axis=1, keepdims=True)
-    # Relative to the nearest gauge, so that a large power cannot overflow, and a target on a
-    # gauge takes that gauge's value.
-    ratios = np.divide(nearest, distances, out=np.ones_like(distances), where=distances > 0)
-    weights = np.where(ratios > 0, ratios**power, 0)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _check_power(power: float) -> float:
-    return power if power == np.inf else check_number("power", power, 0)
 
 
 def idw(
@@ -178,10 +110,14 @@ def idw(
     return result if np.ndim(rain) == 2 else result[0]
 
 
-def _like_input(values: Array, rain_mm: Any, name: str) -> Any:
-    if isinstance(rain_mm, pd.DataFrame):
-        return pd.Series(values, rain_mm.index, name=name)
-    return values if np.ndim(rain_mm) == 2 else float(values[0])
+def _weights(distances: Array, power: float) -> Array:
+    """Eq. 1 as targets × gauges. An infinite power gives all to the nearest, like Thiessen."""
+    nearest = distances.min(axis=1, keepdims=True)
+    # Relative to the nearest gauge, so that a large power cannot overflow, and a target on a
+    # gauge takes that gauge's value.
+    ratios = np.divide(nearest, distances, out=np.ones_like(distances), where=distances > 0)
+    weights = np.where(ratios > 0, ratios**power, 0)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def basin_mean(
@@ -290,57 +226,37 @@ def thiessen_weights(
     return pd.DataFrame({"area_km2": areas_m2 / 1e6, "weight": weights}, names)
 
 
-def _grid_inside(polygon: Any, cell_m: float | None) -> Array:
-    cell_m = (
-        np.sqrt(polygon.area / _GRID_POINTS) if cell_m is None else check_positive("cell_m", cell_m)
-    )
-    west, south, east, north = polygon.bounds
-    counts = np.ceil(np.array([east - west, north - south]) / cell_m)
-    check_number(translate("The number of grid cells"), counts.prod(), 1, _MOST_DISTANCES)
-    x, y = np.meshgrid(
-        *(
-            low + (high - low) * (np.arange(count) + 0.5) / count
-            for low, high, count in zip((west, south), (east, north), counts, strict=True)
+class _ThiessenAreas:
+    """The areas in one basin, for whichever of its gauges are working. All in metres."""
+
+    def __init__(self, xy: Array, polygon: Any) -> None:
+        self._xy, self._polygon = xy, polygon
+        self._box = shapely.box(*polygon.bounds)
+        # When a gauge fails, only its neighbours' polygons change. The others are cut once.
+        self._known_m2: dict[bytes, float] = {}
+
+    def of(self, working: np.ndarray) -> Array:
+        """Each working gauge's area in m². Gauges at one place, to 1 mm, share theirs equally."""
+        places, place_of, counts = np.unique(
+            self._xy[working].round(3), axis=0, return_inverse=True, return_counts=True
         )
-    )
-    return _inside(polygon, np.column_stack([x.ravel(), y.ravel()]))
-
-
-def _inside(polygon: Any, points: Array) -> Array:
-    inside = points[shapely.contains_xy(polygon, *points.T)]
-    if len(inside) < 2:
-        raise InputError(
-            translate(
-                "Fewer than two points fall inside the basin. Use more points or smaller cells."
-            )
+        if len(places) == 1:
+            return np.full(len(working), self._polygon.area / len(working))
+        cells = shapely.get_parts(
+            shapely.voronoi_polygons(shapely.multipoints(places), extend_to=self._box)
         )
-    return inside
+        areas_m2 = np.zeros(len(places))
+        for cell in shapely.intersection(cells, self._box):
+            if cell.area > 0:
+                owner = np.hypot(*(places - cell.centroid.coords[0]).T).argmin()
+                areas_m2[owner] += self._area_inside_m2(cell)
+        return (areas_m2 / counts)[place_of.ravel()]
 
-
-@dataclass(frozen=True, repr=False, eq=False)
-class MonteCarloMean(ShownAsTable):
-    """A mean over random points, from `monte_carlo_mean`.
-
-    Attributes
-    ----------
-    mean_mm, standard_error_mm
-        In mm: a number each, or one for each step. The error is only that of the sampling.
-    points_xy
-        The points that were used, in the gauges' coordinates.
-    """
-
-    mean_mm: Any
-    standard_error_mm: Any
-    points_xy: Array
-
-    def _rows(self) -> list[tuple[str, str]]:
-        if np.all(np.isnan(self.mean_mm)):
-            return [(translate("Mean"), translate("all missing"))]
-        return [
-            (translate("Mean"), f"{np.nanmean(self.mean_mm):.2f} mm"),
-            (translate("Standard error"), f"{np.nanmean(self.standard_error_mm):.2f} mm"),
-            (translate("Points"), str(len(self.points_xy))),
-        ]
+    def _area_inside_m2(self, cell: Any) -> float:
+        key = shapely.get_coordinates(shapely.normalize(cell)).round(3).tobytes()
+        if key not in self._known_m2:
+            self._known_m2[key] = self._polygon.intersection(cell).area
+        return self._known_m2[key]
 
 
 def monte_carlo_mean(
@@ -408,6 +324,32 @@ def monte_carlo_mean(
     )
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class MonteCarloMean(ShownAsTable):
+    """A mean over random points, from `monte_carlo_mean`.
+
+    Attributes
+    ----------
+    mean_mm, standard_error_mm
+        In mm: a number each, or one for each step. The error is only that of the sampling.
+    points_xy
+        The points that were used, in the gauges' coordinates.
+    """
+
+    mean_mm: Any
+    standard_error_mm: Any
+    points_xy: Array
+
+    def _rows(self) -> list[tuple[str, str]]:
+        if np.all(np.isnan(self.mean_mm)):
+            return [(translate("Mean"), translate("all missing"))]
+        return [
+            (translate("Mean"), f"{np.nanmean(self.mean_mm):.2f} mm"),
+            (translate("Standard error"), f"{np.nanmean(self.standard_error_mm):.2f} mm"),
+            (translate("Points"), str(len(self.points_xy))),
+        ]
+
+
 def leave_one_out(
     gauge_xy: _ByGauge,
     rain_mm: _ByGauge,
@@ -452,3 +394,61 @@ def leave_one_out(
     if count == 0:
         raise InputError(translate("At no step do two gauges work, so none can be left out."))
     return pd.Series(np.sqrt(squares / count), pd.Index(powers, name="power"), name="rmse_mm")
+
+
+def _by_working_gauges(rain_mm: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Steps with the same gauges working share their weights. Yields those steps and gauges."""
+    working = ~np.isnan(rain_mm)
+    packed = np.ascontiguousarray(np.packbits(working, axis=1))
+    _, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)
+    order = np.argsort(pattern, kind="stable")
+    for steps in np.split(order, np.flatnonzero(np.diff(pattern[order])) + 1):
+        if working[steps[0]].any():
+            yield steps, np.flatnonzero(working[steps[0]])
+
+
+def _grid_inside(polygon: Any, cell_m: float | None) -> Array:
+    cell_m = (
+        np.sqrt(polygon.area / _GRID_POINTS) if cell_m is None else check_positive("cell_m", cell_m)
+    )
+    west, south, east, north = polygon.bounds
+    counts = np.ceil(np.array([east - west, north - south]) / cell_m)
+    check_number(translate("The number of grid cells"), counts.prod(), 1, _MOST_DISTANCES)
+    x, y = np.meshgrid(
+        *(
+            low + (high - low) * (np.arange(count) + 0.5) / count
+            for low, high, count in zip((west, south), (east, north), counts, strict=True)
+        )
+    )
+    return _inside(polygon, np.column_stack([x.ravel(), y.ravel()]))
+
+
+def _like_input(values: Array, rain_mm: Any, name: str) -> Any:
+    if isinstance(rain_mm, pd.DataFrame):
+        return pd.Series(values, rain_mm.index, name=name)
+    return values if np.ndim(rain_mm) == 2 else float(values[0])
+
+
+def _inside(polygon: Any, points: Array) -> Array:
+    inside = points[shapely.contains_xy(polygon, *points.T)]
+    if len(inside) < 2:
+        raise InputError(
+            translate(
+                "Fewer than two points fall inside the basin. Use more points or smaller cells."
+            )
+        )
+    return inside
+
+
+def _distances(targets: Array, gauges: Array) -> Array:
+    if len(targets) * len(gauges) > _MOST_DISTANCES:
+        raise InputError(
+            translate(
+                "There are too many points for this many gauges. Use fewer points or larger cells."
+            )
+        )
+    return cdist(targets, gauges)
+
+
+def _check_power(power: float) -> float:
+    return power if power == np.inf else check_number("power", power, 0)

@@ -1,4 +1,9 @@
-"""From annual maxima to the rain of a return period."""
+"""From annual maxima to the rain of a return period.
+
+`annual_maxima` takes the sample from a record, `fit` gives its `Distribution`, and `compare`
+chooses among several. Each distribution's estimator is in `_frequency_distributions.py`, and the
+sampling of a record in `_frequency_maxima.py`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from course_lib._base.checks import (
     Array,
@@ -22,7 +28,7 @@ from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall._frequency_distributions import FAMILIES
 from course_lib.rainfall._frequency_maxima import annual_maxima, peaks_over_threshold
-from course_lib.rainfall._frequency_trend import Trend, trend
+from course_lib.rainfall._parts import exceedance
 
 __all__ = [
     "DISTRIBUTIONS",
@@ -40,8 +46,9 @@ __all__ = [
 
 DISTRIBUTIONS = ("ln3", "gumbel", "gev", "sqrt_et", "lp3")
 """What `compare` tries by default. `fit` knows four more."""
-_FEWEST_YEARS = 10
-_SLSC_LIMIT = 0.04
+_FEWEST_YEARS = 10  # A choice: with fewer, a single year all but sets the skew.
+_SLSC_LIMIT = 0.04  # The customary limit in Japanese practice.
+_LEVEL = 0.05  # The customary significance level, for a trend.
 
 
 def cunnane(count: int) -> Array:
@@ -58,19 +65,6 @@ def cunnane(count: int) -> Array:
         The non-exceedance probability of each sorted value, smallest first.
     """
     return (np.arange(1, check_count("count", count, 1) + 1) - 0.4) / (count + 0.2)
-
-
-def _exceedance(return_period: ArrayLike) -> Array:
-    years = check_shaped("return_period", return_period, signed=True)
-    if years.min() <= 1:
-        raise InputError(
-            translate(
-                "The return period is {years:g}. Give more than 1 year, such as 100 for a 1% "
-                "chance.",
-                years=years.min(),
-            )
-        )
-    return 1 / years
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -132,7 +126,7 @@ class Distribution(ShownAsTable):
         float or array
             x, in the sample's unit.
         """
-        return self._frozen.isf(_exceedance(return_period))
+        return self._frozen.isf(exceedance(return_period))
 
     def return_period(self, value: ArrayLike) -> Array:
         """The reverse of `quantile`: T = 1 / (1 − F(x)).
@@ -222,7 +216,7 @@ class Distribution(ShownAsTable):
 
     def _jackknife(self, return_period: ArrayLike) -> tuple[Array, Array]:
         values, family = self._sample_or_error(), FAMILIES[self.name]
-        chance, count = _exceedance(return_period), len(values)
+        chance, count = exceedance(return_period), len(values)
         try:
             fits = [self.parameters | family.fit(np.delete(values, year)) for year in range(count)]
         except InputError as error:
@@ -243,18 +237,6 @@ class Distribution(ShownAsTable):
         if self.values is not None:
             rows.append(("SLSC", f"{self.slsc:.4f}"))
         return [*rows, (translate("100-year value"), f"{self.quantile(100):.1f}")]
-
-
-def _check_same_duration(rain: Distribution, duration_h: float) -> None:
-    if rain.duration_h is not None and not np.isclose(rain.duration_h, duration_h, rtol=5e-3):
-        raise InputError(
-            translate(
-                "The rain was fitted to the maxima of {fitted:g} h, but the storms last "
-                "{hours:g} h. Fit annual_maxima(..., duration_h={hours:g}).",
-                fitted=rain.duration_h,
-                hours=duration_h,
-            )
-        )
 
 
 def lognormal(a: float, mu: float, sigma: float) -> Distribution:
@@ -283,58 +265,6 @@ def lognormal(a: float, mu: float, sigma: float) -> Distribution:
         "sigma": check_positive("sigma", sigma),
     }
     return Distribution("ln3", parameters)
-
-
-def _checked_sample(values: ArrayLike) -> Array:
-    values = np.sort(check_series("values", values))
-    if len(values) < _FEWEST_YEARS:
-        raise InputError(
-            translate(
-                "There are {count} values, too few for a distribution. Give {least} years or more.",
-                count=len(values),
-                least=_FEWEST_YEARS,
-            )
-        )
-    if values[1] == values[-1] or values[0] == values[-2]:
-        raise InputError(translate("The values are all equal, or all but one. Check the sample."))
-    return values
-
-
-def _checked_name(distribution: str, values: ArrayLike, years: float | None) -> str:
-    """A known name, of a distribution that is meant for this kind of sample."""
-    name = str(distribution).lower().replace("-", "_")
-    if name not in FAMILIES:
-        raise InputError(
-            translate(
-                "There is no distribution {name!r}. Choose from {known}.",
-                name=distribution,
-                known=tuple(FAMILIES),
-            )
-        )
-    are_peaks = _years_of(values, years) is not None
-    if are_peaks and not FAMILIES[name].of_a_peak:
-        raise InputError(
-            translate(
-                "{name} is for annual maxima, but these are peaks over a threshold. Use "
-                '"exponential" or "gpd", or give annual_maxima(...) without years=.',
-                name=name,
-            )
-        )
-    if FAMILIES[name].of_a_peak and not are_peaks:
-        raise InputError(
-            translate(
-                "{name} is for peaks over a threshold. Give peaks_over_threshold(...), or your "
-                "own peaks with the length of their record as years=. For annual maxima, use "
-                '"gev".',
-                name=name,
-            )
-        )
-    return name
-
-
-def _years_of(values: ArrayLike, years: float | None) -> float | None:
-    years = getattr(values, "attrs", {}).get("years") if years is None else years
-    return None if years is None else check_positive("years", years)
 
 
 def fit(
@@ -390,53 +320,6 @@ def fit(
     return Distribution(name, parameters, sample, duration_h=duration_h)
 
 
-def quantile_table(
-    values: ArrayLike,
-    return_periods: ArrayLike = (2, 5, 10, 20, 30, 50, 100, 150, 200),
-    distributions: Sequence[str] = DISTRIBUTIONS,
-    *,
-    years: float | None = None,
-) -> pd.DataFrame:
-    """The planner's table: each distribution at each return period, with its jackknife.
-
-    Parameters
-    ----------
-    values, years
-        As for `fit`.
-    return_periods
-        In years, above 1.
-    distributions
-        Names that `fit` knows.
-
-    Returns
-    -------
-    DataFrame
-        A column a distribution. `.loc["quantile"]`, `.loc["jackknife_estimate"]` and
-        `.loc["jackknife_error"]` each have a row a return period, in the unit of the values. What
-        cannot be fitted has NaN, and a warning says why.
-    """
-    periods, columns = np.ravel(return_periods), {}
-    _checked_sample(values)
-    _exceedance(periods)
-    for name in _checked_names(distributions, values, years):
-        columns[name] = np.full((3, len(periods)), np.nan)
-        try:
-            found = fit(values, name, years=years)
-            columns[name][0] = found.quantile(periods)
-            columns[name][1:] = found._jackknife(periods)
-        except InputError as error:
-            message = f"{name}: {error}"  # The error is translated already.
-            warn(message)
-    kinds = ["quantile", "jackknife_estimate", "jackknife_error"]
-    index = pd.MultiIndex.from_product([kinds, periods], names=[None, "return_period"])
-    return pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index)
-
-
-def _checked_names(names: Sequence[str], values: ArrayLike, years: float | None) -> list[str]:
-    names = [names] if isinstance(names, str) else list(names) or [""]
-    return [_checked_name(name, values, years) for name in names]
-
-
 def compare(
     values: ArrayLike,
     return_period: float = 100,
@@ -466,7 +349,7 @@ def compare(
         and `chosen`. One that cannot be fitted has NaN, and a warning says why.
     """
     count, rows = len(_checked_sample(values)), {}
-    _exceedance(return_period)
+    exceedance(return_period)
     for name in _checked_names(distributions, values, years):
         rows[name] = [np.nan] * 3
         try:
@@ -494,3 +377,171 @@ def compare(
             )
         )
     return table.assign(chosen=errors == errors.min())
+
+
+def quantile_table(
+    values: ArrayLike,
+    return_periods: ArrayLike = (2, 5, 10, 20, 30, 50, 100, 150, 200),
+    distributions: Sequence[str] = DISTRIBUTIONS,
+    *,
+    years: float | None = None,
+) -> pd.DataFrame:
+    """The planner's table: each distribution at each return period, with its jackknife.
+
+    Parameters
+    ----------
+    values, years
+        As for `fit`.
+    return_periods
+        In years, above 1.
+    distributions
+        Names that `fit` knows.
+
+    Returns
+    -------
+    DataFrame
+        A column a distribution. `.loc["quantile"]`, `.loc["jackknife_estimate"]` and
+        `.loc["jackknife_error"]` each have a row a return period, in the unit of the values. What
+        cannot be fitted has NaN, and a warning says why.
+    """
+    periods, columns = np.ravel(return_periods), {}
+    _checked_sample(values)
+    exceedance(periods)
+    for name in _checked_names(distributions, values, years):
+        columns[name] = np.full((3, len(periods)), np.nan)
+        try:
+            found = fit(values, name, years=years)
+            columns[name][0] = found.quantile(periods)
+            columns[name][1:] = found._jackknife(periods)
+        except InputError as error:
+            message = f"{name}: {error}"  # The error is translated already.
+            warn(message)
+    kinds = ["quantile", "jackknife_estimate", "jackknife_error"]
+    index = pd.MultiIndex.from_product([kinds, periods], names=[None, "return_period"])
+    return pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index)
+
+
+def trend(values: ArrayLike) -> Trend:
+    """Mann and Kendall's test for a trend, with Sen's slope.
+
+        S = Σ sign(xⱼ − xᵢ) over all pairs with j later than i,    z = (S − sign S) / √V
+        V = [n (n − 1) (2n + 5) − Σ t (t − 1) (2t + 5)] / 18
+
+    t is the size of each group of equal values. Sen's slope is the median of the pairs' slopes.
+    The years are taken to be independent.
+
+    Parameters
+    ----------
+    values
+        Ten or more annual maxima. A Series' index gives their years, so some may be missing.
+        Other values are taken to be one a year, in order.
+
+    Returns
+    -------
+    Trend
+
+    Examples
+    --------
+    >>> trend([3, 1, 4, 1, 5, 9, 2, 6, 5, 8]).s
+    21
+    """
+    sample = check_series("values", values)
+    index = values.index if isinstance(values, pd.Series) else pd.RangeIndex(len(sample))
+    index = index.year if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else index
+    years, count = check_series("values.index", index), len(sample)
+    if count < _FEWEST_YEARS or not index.is_unique:
+        raise InputError(translate("A trend test needs ten years or more, with one value a year."))
+    first, second = np.triu_indices(count, 1)
+    # Rounded, since equal depths that were summed from steps differ in their last bits.
+    slopes = (sample[second] - sample[first]).round(9) / (years[second] - years[first])
+    s = int(np.sign(slopes).sum())
+    ties = np.unique(sample.round(9), return_counts=True)[1]
+    variance = (count * (count - 1) * (2 * count + 5) - ties @ ((ties - 1) * (2 * ties + 5))) / 18
+    z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
+    return Trend(s, z, float(2 * ndtr(-abs(z))), float(np.median(slopes)))
+
+
+@dataclass(frozen=True, repr=False)
+class Trend(ShownAsTable):
+    """The result of `trend`.
+
+    Attributes
+    ----------
+    s, z, p_value
+        Mann and Kendall's S, its normal score, and the two-sided chance of one so far from 0.
+    slope_per_year
+        Sen's slope, in the sample's unit a year.
+    """
+
+    s: int
+    z: float
+    p_value: float
+    slope_per_year: float
+
+    def _rows(self) -> list[tuple[str, str]]:
+        if self.p_value >= _LEVEL:
+            verdict = translate("no trend is shown")
+        else:
+            verdict = translate("a rising trend") if self.s > 0 else translate("a falling trend")
+        return [
+            ("Mann–Kendall", f"S = {self.s}, z = {self.z:.2f}, p = {self.p_value:.3f}"),
+            (translate("Change in ten years (Sen)"), f"{10 * self.slope_per_year:+.3g}"),
+            (translate("At the 5% level"), verdict),
+        ]
+
+
+def _checked_sample(values: ArrayLike) -> Array:
+    values = np.sort(check_series("values", values))
+    if len(values) < _FEWEST_YEARS:
+        raise InputError(
+            translate(
+                "There are {count} values, too few for a distribution. Give {least} years or more.",
+                count=len(values),
+                least=_FEWEST_YEARS,
+            )
+        )
+    if values[1] == values[-1] or values[0] == values[-2]:
+        raise InputError(translate("The values are all equal, or all but one. Check the sample."))
+    return values
+
+
+def _checked_name(distribution: str, values: ArrayLike, years: float | None) -> str:
+    """A known name, of a distribution that is meant for this kind of sample."""
+    name = str(distribution).lower().replace("-", "_")
+    if name not in FAMILIES:
+        raise InputError(
+            translate(
+                "There is no distribution {name!r}. Choose from {known}.",
+                name=distribution,
+                known=tuple(FAMILIES),
+            )
+        )
+    are_peaks = _years_of(values, years) is not None
+    if are_peaks and not FAMILIES[name].of_a_peak:
+        raise InputError(
+            translate(
+                "{name} is for annual maxima, but these are peaks over a threshold. Use "
+                '"exponential" or "gpd", or give annual_maxima(...) without years=.',
+                name=name,
+            )
+        )
+    if FAMILIES[name].of_a_peak and not are_peaks:
+        raise InputError(
+            translate(
+                "{name} is for peaks over a threshold. Give peaks_over_threshold(...), or your "
+                "own peaks with the length of their record as years=. For annual maxima, use "
+                '"gev".',
+                name=name,
+            )
+        )
+    return name
+
+
+def _checked_names(names: Sequence[str], values: ArrayLike, years: float | None) -> list[str]:
+    names = [names] if isinstance(names, str) else list(names) or [""]
+    return [_checked_name(name, values, years) for name in names]
+
+
+def _years_of(values: ArrayLike, years: float | None) -> float | None:
+    years = getattr(values, "attrs", {}).get("years") if years is None else years
+    return None if years is None else check_positive("years", years)

@@ -5,7 +5,7 @@ unit of time; we take hours.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,16 +35,17 @@ __all__ = [
     "standard_errors",
 ]
 
-# The rain fallen in mm, the hours on the law's clock, and the loss taken in mm.
-_SoFar = tuple[float, float, float]
+_FEWEST_FLOODS = 5  # Three constants, and two floods more to show the scatter about them.
+# A choice, far beyond the source's 0.75 and 0.08. A fit passes it if R and T nearly move together.
+_MOST_EXPONENT = 5
 
 
-def _rain_and_clock(
-    rain_mm: Array, dt_h: float, fallen_mm: float = 0.0, hours: float = 0.0
-) -> tuple[Array, Array]:
-    """R and T at the end of each step. The clock starts with the first wet step."""
-    fallen_by_mm = np.cumsum(np.insert(rain_mm, 0, fallen_mm, axis=0), axis=0)[1:]
-    return fallen_by_mm, hours + np.cumsum(fallen_by_mm > 0, axis=0) * dt_h
+class _LossState(NamedTuple):
+    """How far a storm has gone. For many storms at once, each field has a value a storm."""
+
+    fallen_mm: Any = 0.0  # R
+    hours: Any = 0.0  # T, from the start of the first wet step.
+    lost_mm: Any = 0.0  # The loss that has been taken.
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,8 @@ class LossLaw:
 
     def __post_init__(self) -> None:
         check_positive("c", self.c)
-        check_number("a", self.a, -5, 5)
-        check_number("b", self.b, -5, 5)
+        check_number("a", self.a, -_MOST_EXPONENT, _MOST_EXPONENT)
+        check_number("b", self.b, -_MOST_EXPONENT, _MOST_EXPONENT)
         check_number("sigma0", self.sigma0, 0)
 
     def cumulative_mm(self, rain_mm: ArrayLike, hours: ArrayLike) -> Array:
@@ -128,19 +129,19 @@ class LossLaw:
         return self.cumulative_mm(1, hours) ** (1 / (1 - self.a))
 
     def _losses_from(
-        self, rain_mm: Array, dt_h: float, so_far: _SoFar | None
-    ) -> tuple[Array, _SoFar]:
-        """The step losses after `so_far` (None before the storm), and where they leave off.
+        self, rain_mm: Array, dt_h: float, state: _LossState | None
+    ) -> tuple[Array, _LossState]:
+        """The step losses from `state` on (None before the storm), and the state after them.
 
-        `rain_mm` has a row a step. With a column a storm, many storms go side by side.
+        `rain_mm` has a row a step. With a column a storm, it takes many storms at once.
         """
-        fallen_mm, hours, lost_mm = so_far or (0.0, 0.0, 0.0)
+        fallen_mm, hours, lost_mm = state or _LossState()
         fallen_by_mm, hours_by = _rain_and_clock(rain_mm, dt_h, fallen_mm, hours)
         losses_mm = np.zeros(rain_mm.shape)
         for step, wanted_mm in enumerate(self.cumulative_mm(fallen_by_mm, hours_by)):
             losses_mm[step] = np.minimum(np.maximum(wanted_mm - lost_mm, 0), rain_mm[step])
             lost_mm = lost_mm + losses_mm[step]
-        return losses_mm, (fallen_by_mm[-1], hours_by[-1], lost_mm)
+        return losses_mm, _LossState(fallen_by_mm[-1], hours_by[-1], lost_mm)
 
     def step_losses_mm(self, rain_mm: ArrayLike, dt_h: float | None = None) -> Array:
         """The mean loss in each step of one storm, between 0 and that step's rain rᵢ.
@@ -251,51 +252,38 @@ CHIKUGO = LossLaw(c=1.6748, a=0.7497, b=0.0844, sigma0=0.0980)
 """The source's law, from 11 floods on 533.7 km² of the upper Chikugo river in Kyushu."""
 
 
-_FEWEST_FLOODS = 5
+def _rain_and_clock(
+    rain_mm: Array, dt_h: float, fallen_mm: float = 0.0, hours: float = 0.0
+) -> tuple[Array, Array]:
+    """R and T at the end of each step. The clock starts with the first wet step."""
+    fallen_by_mm = np.cumsum(np.insert(rain_mm, 0, fallen_mm, axis=0), axis=0)[1:]
+    return fallen_by_mm, hours + np.cumsum(fallen_by_mm > 0, axis=0) * dt_h
 
 
-def _logs(
-    rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike, fewest: int = _FEWEST_FLOODS
-) -> Array:
-    """Rows of log₁₀ R, log₁₀ T and log₁₀ of the loss."""
-    named = {"rain_mm": rain_mm, "hours": hours, "loss_mm": loss_mm}
-    columns = [
-        check_series(name, values, signed=True)
-        for name, values in zip(named, aligned(**named), strict=True)
-    ]
-    if len({len(column) for column in columns}) > 1:
-        raise InputError(
-            translate("Give rain_mm, hours and loss_mm one value each for every flood.")
-        )
-    if len(columns[0]) < fewest:
-        raise InputError(
-            translate(
-                "There are {count} floods, too few for this law. Give {least} or more.",
-                count=len(columns[0]),
-                least=fewest,
-            )
-        )
-    for name, column in zip(named, columns, strict=True):
-        if column.min() <= 0:
-            raise InputError(
-                translate(
-                    "{name} is {value:g} for flood {number} (counted from 0), and only a positive "
-                    "number has a logarithm. Check that flood's rain and separation, or leave "
-                    "it out.",
-                    name=name,
-                    value=column.min(),
-                    number=column.argmin(),
-                )
-            )
-    logs = np.log10(columns)
-    if np.linalg.matrix_rank(logs[:2] - logs[:2].mean(axis=1, keepdims=True), tol=1e-8) < 2:
-        raise InputError(
-            translate(
-                "The floods' rain and duration do not vary independently. Add floods of other "
-                "kinds."
-            )
-        )
-    return logs
+def flood_totals(floods: Any) -> pd.DataFrame:
+    """Each flood's rain R, duration T and loss R′ = R − direct runoff.
+
+    Rain and loss include the initial loss. The hours run from the first wet step until 99% of the
+    rain has fallen, so that drizzle on the recession does not count.
+
+    Parameters
+    ----------
+    floods
+        The result of `find_floods`.
+
+    Returns
+    -------
+    DataFrame
+        `rain_mm`, `hours` and `loss_mm`, a row a flood, for `fit`.
+    """
+    if not hasattr(floods, "records"):
+        raise InputError(translate("Give the result of find_floods(record, area_km2)."))
+    rows = []
+    for flood, record in zip(floods, floods.records, strict=True):
+        fallen_mm = record.rain_mm.loc[: flood.end].cumsum().to_numpy()
+        steps = np.count_nonzero((fallen_mm > 0) & (fallen_mm < 0.99 * fallen_mm[-1])) + 1
+        rows.append((fallen_mm[-1], steps * flood.dt_h, fallen_mm[-1] - flood.direct_runoff_mm))
+    return pd.DataFrame(rows, columns=["rain_mm", "hours", "loss_mm"]).rename_axis("flood")
 
 
 def fit(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> LossLaw:
@@ -317,16 +305,10 @@ def fit(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> LossLaw:
         With c, a, b and σ₀. `standard_errors` says how well the floods settle them.
     """
     logs = _logs(rain_mm, hours, loss_mm)
-    log_c, a, b = np.linalg.lstsq(np.column_stack([np.ones(logs.shape[1]), *logs[:2]]), logs[2])[
-        0
-    ].tolist()
-    if max(abs(a), abs(b)) > 5:
-        raise InputError(
-            translate(
-                "The floods' rain and duration do not vary independently. Add floods of other "
-                "kinds."
-            )
-        )
+    columns = np.column_stack([np.ones(logs.shape[1]), *logs[:2]])
+    log_c, a, b = np.linalg.lstsq(columns, logs[2])[0].tolist()
+    if max(abs(a), abs(b)) > _MOST_EXPONENT:
+        raise _not_independent()
     law = LossLaw(10**log_c, a, b)
     ratios = 10 ** logs[2] / law.cumulative_mm(*10 ** logs[:2])
     return replace(law, sigma0=float(np.std(ratios - 1)))
@@ -387,32 +369,6 @@ def leave_one_out(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> A
     return np.array(predicted_mm) / floods[2] - 1
 
 
-def partial_correlation(xy: float, xz: float, yz: float) -> float:
-    """The correlation of x and y that is left once z is allowed for.
-
-        r = (r_xy − r_xz r_yz) / √((1 − r_xz²) (1 − r_yz²))
-
-    Parameters
-    ----------
-    xy, xz, yz
-        The three plain correlations, from −1 to 1.
-
-    Returns
-    -------
-    float
-        r, or NaN if z explains x or y wholly.
-
-    Examples
-    --------
-    >>> round(partial_correlation(0.9794, 0.7973, 0.8111), 3)
-    0.942
-    """
-    for name, value in {"xy": xy, "xz": xz, "yz": yz}.items():
-        check_number(name, value, -1, 1)
-    unexplained = (1 - xz**2) * (1 - yz**2)
-    return float((xy - xz * yz) / np.sqrt(unexplained)) if unexplained > 0 else np.nan
-
-
 def correlations(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> pd.DataFrame:
     """The correlations among log R, log T and log R′.
 
@@ -439,27 +395,74 @@ def correlations(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> pd
     return pd.DataFrame(rows, ["plain", "partial"]).T
 
 
-def flood_totals(floods: Any) -> pd.DataFrame:
-    """Each flood's rain R, duration T and loss R′ = R − direct runoff.
+def partial_correlation(xy: float, xz: float, yz: float) -> float:
+    """The correlation of x and y that is left once z is allowed for.
 
-    Rain and loss include the initial loss. The hours run from the first wet step until 99% of the
-    rain has fallen, so that drizzle on the recession does not count.
+        r = (r_xy − r_xz r_yz) / √((1 − r_xz²) (1 − r_yz²))
 
     Parameters
     ----------
-    floods
-        The result of `find_floods`.
+    xy, xz, yz
+        The three plain correlations, from −1 to 1.
 
     Returns
     -------
-    DataFrame
-        `rain_mm`, `hours` and `loss_mm`, a row a flood, for `fit`.
+    float
+        r, or NaN if z explains x or y wholly.
+
+    Examples
+    --------
+    >>> round(partial_correlation(0.9794, 0.7973, 0.8111), 3)
+    0.942
     """
-    if not hasattr(floods, "records"):
-        raise InputError(translate("Give the result of find_floods(record, area_km2)."))
-    rows = []
-    for flood, record in zip(floods, floods.records, strict=True):
-        fallen_mm = record.rain_mm.loc[: flood.end].cumsum().to_numpy()
-        steps = np.count_nonzero((fallen_mm > 0) & (fallen_mm < 0.99 * fallen_mm[-1])) + 1
-        rows.append((fallen_mm[-1], steps * flood.dt_h, fallen_mm[-1] - flood.direct_runoff_mm))
-    return pd.DataFrame(rows, columns=["rain_mm", "hours", "loss_mm"]).rename_axis("flood")
+    for name, value in {"xy": xy, "xz": xz, "yz": yz}.items():
+        check_number(name, value, -1, 1)
+    unexplained = (1 - xz**2) * (1 - yz**2)
+    return float((xy - xz * yz) / np.sqrt(unexplained)) if unexplained > 0 else np.nan
+
+
+def _logs(
+    rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike, fewest: int = _FEWEST_FLOODS
+) -> Array:
+    """Rows of log₁₀ R, log₁₀ T and log₁₀ of the loss."""
+    named = {"rain_mm": rain_mm, "hours": hours, "loss_mm": loss_mm}
+    columns = [
+        check_series(name, values, signed=True)
+        for name, values in zip(named, aligned(**named), strict=True)
+    ]
+    if len({len(column) for column in columns}) > 1:
+        raise InputError(
+            translate("Give rain_mm, hours and loss_mm one value each for every flood.")
+        )
+    if len(columns[0]) < fewest:
+        raise InputError(
+            translate(
+                "There are {count} floods, too few for this law. Give {least} or more.",
+                count=len(columns[0]),
+                least=fewest,
+            )
+        )
+    for name, column in zip(named, columns, strict=True):
+        if column.min() <= 0:
+            raise InputError(
+                translate(
+                    "{name} is {value:g} for flood {number} (counted from 0), and only a positive "
+                    "number has a logarithm. Check that flood's rain and separation, or leave "
+                    "it out.",
+                    name=name,
+                    value=column.min(),
+                    number=column.argmin(),
+                )
+            )
+    logs = np.log10(columns)
+    if np.linalg.matrix_rank(logs[:2] - logs[:2].mean(axis=1, keepdims=True), tol=1e-8) < 2:
+        raise _not_independent()
+    return logs
+
+
+def _not_independent() -> InputError:
+    return InputError(
+        translate(
+            "The floods' rain and duration do not vary independently. Add floods of other kinds."
+        )
+    )

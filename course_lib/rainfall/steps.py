@@ -13,25 +13,6 @@ from course_lib.language import translate
 __all__ = ["relative_spectrum", "step_average"]
 
 
-def _with_step_in_any_unit(rain_mm: ArrayLike, dt: float | None) -> tuple[Array, float]:
-    if dt is None:
-        return check_steps("rain_mm", rain_mm, None)[:2]
-    depths_mm, dt = check_series("rain_mm", rain_mm), check_positive("dt", dt)
-    times = times_of(rain_mm)
-    own_h = None if times is None else step_of("rain_mm", times)
-    # The step may be in days, hours, minutes or seconds.
-    if own_h and not np.isclose(dt, own_h * np.array([1 / 24, 1, 60, 3600]), 5e-3, 0).any():
-        warn(
-            translate(
-                "dt is {given:g}, but the times of rain_mm are {own:g} h apart. {given:g} was "
-                "used. To use the times, give dt=None, and coarse_dt in hours.",
-                given=dt,
-                own=own_h,
-            )
-        )
-    return depths_mm, dt
-
-
 def step_average(rain_mm: ArrayLike, dt: float | None, coarse_dt: float) -> Array:
     """The rain as a gauge with a longer step ΔT would give it (Kishi eq. 1).
 
@@ -113,3 +94,22 @@ def relative_spectrum(
     )
     amplitude = np.sqrt(power[1:-1])  # The two ends are scaled differently.
     return pd.Series(amplitude / amplitude.max(), pd.Index(frequency[1:-1], name="cycles_per_h"))
+
+
+def _with_step_in_any_unit(rain_mm: ArrayLike, dt: float | None) -> tuple[Array, float]:
+    if dt is None:
+        return check_steps("rain_mm", rain_mm, None)[:2]
+    depths_mm, dt = check_series("rain_mm", rain_mm), check_positive("dt", dt)
+    times = times_of(rain_mm)
+    own_h = None if times is None else step_of("rain_mm", times)
+    # The step may be in days, hours, minutes or seconds. Within 0.5%, 0.167 h is ten minutes.
+    if own_h and not np.isclose(dt, own_h * np.array([1 / 24, 1, 60, 3600]), 5e-3, 0).any():
+        warn(
+            translate(
+                "dt is {given:g}, but the times of rain_mm are {own:g} h apart. {given:g} was "
+                "used. To use the times, give dt=None, and coarse_dt in hours.",
+                given=dt,
+                own=own_h,
+            )
+        )
+    return depths_mm, dt

@@ -29,7 +29,7 @@ __all__ = [
     "series_statistics",
 ]
 
-_MOST_CELLS = 4_000_000
+_MOST_CELLS = 4_000_000  # 32 MB a grid, of which the transforms hold several.
 
 
 def lognormal_field(
@@ -70,7 +70,8 @@ def lognormal_field(
     mean_mm_h = check_number("mean_mm_h", mean_mm_h, 0)
     variation = check_number("variation", variation, 0, 2)
     length = check_positive("correlation_m", correlation_m) / check_positive("cell_m", cell_m)
-    # The transform wraps around, so it works on a larger grid whose far side is out of reach.
+    # The transform wraps around, so it works on a larger grid whose far side is out of reach:
+    # at 4 L the correlation is exp(−16).
     size = tuple(
         fft.next_fast_len(max(side + int(4 * length), int(8 * length)) + 2)
         for side in (rows, columns)
@@ -78,7 +79,7 @@ def lognormal_field(
     if size[0] * size[1] > _MOST_CELLS:
         raise InputError(translate("The field would need too many cells. Give a larger cell_m."))
     noise = np.random.default_rng(check_count("seed", seed, 0)).standard_normal(size)
-    if variation < 1e-6:
+    if variation < 1e-6:  # Even rain, whose correlation would be 0 / 0.
         return np.full((rows, columns), mean_mm_h)
     log_rain = fft.irfft2(fft.rfft2(noise) * np.sqrt(_log_spectrum(size, variation, length)), size)
     # Taking the exponential raises the mean by √(1 + δ²), so that is divided out.
@@ -171,12 +172,12 @@ def coloured_noise_rain(
     array
         The depth rᵢ in each step, in mm.
     """
-    memory = np.exp(-check_positive("dt_h", dt_h) / check_positive("correlation_h", correlation_h))
+    rho = np.exp(-check_positive("dt_h", dt_h) / check_positive("correlation_h", correlation_h))
     shocks = np.random.default_rng(check_count("seed", seed, 0)).standard_normal(
         check_count("steps", steps, 1, 1e8)
     )
-    shocks[1:] *= np.sqrt(1 - memory**2)  # The first has the full variance, so there is no warm-up.
-    noise = np.fromiter(accumulate(shocks, lambda last, shock: memory * last + shock), float)
+    shocks[1:] *= np.sqrt(1 - rho**2)  # The first has the full variance, so there is no warm-up.
+    noise = np.fromiter(accumulate(shocks, lambda last, shock: rho * last + shock), float)
     noise_mm_h = check_number("deviation_mm_h", deviation_mm_h, 0) * noise
     return np.maximum(check_number("mean_mm_h", mean_mm_h, 0) + noise_mm_h, 0) * dt_h
 

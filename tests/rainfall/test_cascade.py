@@ -6,8 +6,8 @@ from scipy import stats
 from course_lib import CourseWarning, InputError
 from course_lib.design_flood import DOKI
 from course_lib.io import read_record
-from course_lib.rainfall._cascade_estimation import _before_the_bucket
-from course_lib.rainfall.cascade import Cascade, estimate, weight_histogram
+from course_lib.rainfall._cascade_kernel import LANES, random_bits
+from course_lib.rainfall.cascade import Cascade, _before_the_bucket, estimate, weight_histogram
 
 
 @pytest.mark.parametrize("alpha", [0.2, 0.5, 1, 2, 10, 50])
@@ -169,3 +169,23 @@ def test_the_bucket_spreads_equal_tips_and_leaves_dry_steps_dry(step):
     assert found["0"] == 0.5 and found["1"] == 0
     expected = np.histogram(weights, 10, (0, 1))[0] / len(weights) / 2
     np.testing.assert_allclose(found.iloc[1:11], expected, atol=0.005)
+
+
+def test_the_kernel_equals_a_plain_loop_on_weight():
+    cascade, seed = Cascade(p=(0.2, 0, 0.1), alpha=(0.3, 1.5, 5), levels=3), 7
+    key = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
+
+    def split(rain_mm, number, start, level):
+        if level > cascade.levels:
+            return [rain_mm]
+        middle = start + 2 ** (cascade.levels - level)
+        bits = int(random_bits(np.uint64((key + number + (middle << 40)) % 2**64)))
+        uniform = (bits >> 11) / 2**54
+        first_mm = rain_mm * cascade.weight(uniform if bits & 1 else 1 - uniform, level)
+        first = split(first_mm, number, start, level + 1)
+        return first + split(rain_mm - first_mm, number, middle, level + 1)
+
+    count = 2 * LANES + 5  # The last batch is not full.
+    plain_mm = [split(1.0, number, 0, 1) for number in range(count)]
+    misses_mm = np.abs(cascade.disaggregate(np.ones(count), seed) - plain_mm)
+    assert misses_mm.max() < 1e-3 and misses_mm.mean() < 1e-6

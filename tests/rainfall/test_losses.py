@@ -113,16 +113,16 @@ def test_a_storm_cut_anywhere_goes_on_with_the_same_losses(dt_h):
     rain_mm = np.array([0, 0, 3, 9, 0, 0, 25, 14, 0, 2.0])
     whole_mm = CHIKUGO.step_losses_mm(rain_mm, dt_h)
     for cut in range(1, len(rain_mm)):
-        first_mm, so_far = CHIKUGO._losses_from(rain_mm[:cut], dt_h, None)
-        rest_mm, so_far = CHIKUGO._losses_from(rain_mm[cut:], dt_h, so_far)
+        first_mm, state = CHIKUGO._losses_from(rain_mm[:cut], dt_h, None)
+        rest_mm, state = CHIKUGO._losses_from(rain_mm[cut:], dt_h, state)
         assert np.append(first_mm, rest_mm) == pytest.approx(whole_mm, abs=1e-12)
-        assert so_far == pytest.approx((53, 8 * dt_h, whole_mm.sum()))
+        assert state == pytest.approx((53, 8 * dt_h, whole_mm.sum()))
 
 
 def test_a_storm_goes_on_at_another_step():
-    _, so_far = CHIKUGO._losses_from(np.full(5, 10.0), 1, None)
-    _, so_far = CHIKUGO._losses_from(np.full(10, 5.0), 0.5, so_far)
-    assert so_far == pytest.approx((100, 10, 1.6748 * 100**0.7497 * 10**0.0844))
+    _, state = CHIKUGO._losses_from(np.full(5, 10.0), 1, None)
+    _, state = CHIKUGO._losses_from(np.full(10, 5.0), 0.5, state)
+    assert state == pytest.approx((100, 10, 1.6748 * 100**0.7497 * 10**0.0844))
 
 
 def test_standard_errors_agree_with_scipys_nonlinear_fit():

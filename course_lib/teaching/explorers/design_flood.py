@@ -10,8 +10,10 @@ import numpy as np
 from course_lib._base.checks import Array
 from course_lib.design_flood import Study, flood_quantile, peak_discharges
 from course_lib.language import translate
+from course_lib.rainfall._parts import by_level
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.losses import LossLaw
+from course_lib.runoff._parts import equation_of, takes_losses
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Kimura, StorageModel
 from course_lib.teaching import _style as style
@@ -42,7 +44,7 @@ def flood_frequency(study: Study) -> Explorer:
     totals_mm = totals_mm[years_each.cumsum() - (years_each + 1) // 2]
 
     def cascade_at(p: float, factor: float) -> Cascade:
-        alpha = (factor * study.cascade._by_level()[1]).clip(0.05, 1000).tolist()
+        alpha = (factor * by_level(study.cascade)[1]).clip(0.05, 1000).tolist()
         return Cascade(p, alpha, levels, duration_h=study.cascade.duration_h)
 
     def annual_peaks_m3s(cascade: Cascade, model: RunoffModel) -> Array:
@@ -104,10 +106,13 @@ def flood_frequency(study: Study) -> Explorer:
 
 
 def _sample_sizes(model: RunoffModel) -> tuple[int, int, int]:
-    """For one move of a slider: the years, how many dry ones share a run, and the storms."""
+    """For one move of a slider: the years, how many dry ones share a run, and the storms.
+
+    The slower the model, the fewer, so that the figure keeps up with the slider.
+    """
     if not isinstance(model.store, StorageModel):
         return 400, 1, 100
-    is_quick = model.store._equation().k2 == 0 and not isinstance(model.losses, LossLaw)
+    is_quick = equation_of(model.store).k2 == 0 and not isinstance(model.losses, LossLaw)
     return (10_000, 8, 1000) if is_quick else (1000, 1, 500)
 
 
@@ -117,7 +122,7 @@ def _losses_control(model: RunoffModel) -> tuple[str, Any, Callable[[float], Run
     if isinstance(losses, LossLaw):
         control = slider(translate("Loss, as a multiple"), 1, 0.1, 2, 0.05)
         return "loss", control, lambda c: replace(model, losses=replace(losses, c=c * losses.c))
-    if isinstance(store, Kimura) and (losses is None or store._takes_losses):
+    if isinstance(store, Kimura) and (losses is None or takes_losses(store)):
         control = slider("Rₛₐ (mm)", store.rsa_mm, 0, 300, 10)
         return "rsa_mm", control, lambda mm: replace(model, store=replace(store, rsa_mm=mm))
     control = slider(translate("Runoff ratio f"), 1 if losses is None else losses, 0.1, 1, 0.01)

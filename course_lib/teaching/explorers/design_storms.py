@@ -8,6 +8,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from course_lib.design_storms import Plan, basin_rain, stretch
+from course_lib.design_storms._plan import shares_of_limits
 from course_lib.design_storms._storms import route, step_h, without_dams
 from course_lib.language import translate
 from course_lib.teaching import _style as style
@@ -23,8 +24,8 @@ from course_lib.teaching.plots.design_storms import (
 
 __all__ = ["one_storm", "rejection"]
 
-_MOST_FACTOR = 1.3
-_AFTER_H = 24
+_MOST_FACTOR = 1.3  # The slider's end, for the climate factor.
+_AFTER_H = 24  # Shown after the longest storm.
 
 
 def one_storm(plan: Plan) -> Explorer:
@@ -103,13 +104,7 @@ def rejection(plan: Plan) -> Explorer:
     line = axes.axvline(0, color=style.RED, label=translate("Basic design flood"))
     figure.legend(handles=[*_fates(), line], loc="outside lower center", ncols=3)
     # Screening is slow beside drawing, so find once how far each storm passes the limits.
-    tiny = [replace(limit, depth_mm=1e-6 * limit.depth_mm) for limit in plan.limits]
-    shares = np.array(
-        [
-            max((1e-6 * mm / limit.depth_mm for limit, mm in each.breaches_mm.items()), default=0)
-            for each in replace(plan, limits=tiny)._screenings.values()
-        ]
-    )
+    shares = np.array(shares_of_limits(plan))
 
     def update(most_ratio: float, multiple: float = 1) -> str:
         kept = (table.ratio <= most_ratio + 1e-9) & (shares <= multiple + 1e-9)

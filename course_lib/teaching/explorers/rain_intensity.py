@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import cache
 from itertools import product
+from typing import cast
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from course_lib._base.errors import InputError
 from course_lib.channel.reservoir import Orifice, Reservoir
 from course_lib.language import translate
 from course_lib.rainfall import intensity
+from course_lib.rainfall._parts import formula_mm_h
 from course_lib.rainfall.intensity import Analysis, Curve
+from course_lib.runoff._parts import area_km2_of
 from course_lib.runoff.response import SmallBasin
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, slider
@@ -64,8 +67,8 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
         for formula, name in names_by_formula.items():
             curve = fitted(longest, formula)
             # The bare formula, because this figure is about what extending it does.
-            lines[formula].set_data(minutes, curve._formula(minutes))
-            errors[formula].set_data(durations, 100 * (curve._formula(durations) / points - 1))
+            lines[formula].set_data(minutes, formula_mm_h(curve, minutes))
+            errors[formula].set_data(durations, 100 * (formula_mm_h(curve, durations) / points - 1))
             texts.append(f"{name} {curve.error_percent.abs().max():.0f}%")
         for edge in edges:
             edge.set_xdata([longest, longest])
@@ -84,7 +87,8 @@ def storm_length(curve: Curve, basin: SmallBasin, runoff_coefficient: float) -> 
         basin.discharge_m3s(runoff_coefficient * rate_mm_h / 60 * (minutes[1:] <= length), 1 / 60)
         for length, rate_mm_h in zip(lengths, rates_mm_h, strict=True)
     ]
-    rational_m3s = intensity.rational_peak_m3s(runoff_coefficient, rates_mm_h, basin._basin_km2)
+    area_km2 = cast(float, area_km2_of(basin))
+    rational_m3s = intensity.rational_peak_m3s(runoff_coefficient, rates_mm_h, area_km2)
     figure, rain_axes, flow_axes, peak_axes = style.rain_over_flow_beside()
     rain = rain_axes.stairs([rates_mm_h[0]], [0, 10], fill=True, color=style.SKY)
     (flow,) = flow_axes.plot(minutes, 0 * minutes, color=style.RED)

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from course_lib._base.checks import Array
+from course_lib._base.display import as_table
 from course_lib.design_storms import Comparison, Plan, basin_rain
+from course_lib.design_storms._plan import is_synthetic
 from course_lib.design_storms._storms import step_h, wettest_spell
 from course_lib.language import translate
 from course_lib.teaching import _style as style
@@ -22,7 +24,7 @@ _KEPT: dict[str, Any] = {"facecolor": style.SKY, "edgecolor": style.SKY, "hatch"
 
 
 def _marked(text: str, plan: Plan) -> str:
-    return translate("{text} (synthetic)", text=text) if plan._is_synthetic else text
+    return translate("{text} (synthetic)", text=text) if is_synthetic(plan) else text
 
 
 def _hours(table: pd.DataFrame | pd.Series) -> Array:
@@ -152,7 +154,7 @@ def comparison(result: Comparison, *, synthetic: bool = False) -> Figure:
     colors = np.where(table.change_percent > 0, style.ORANGE, style.SKY)
     changes_m3s = (table.peak_m3s - first_m3s).fillna(0)
     bars = axes.barh(table.index, changes_m3s, left=first_m3s, height=0.6, color=colors)
-    texts = [f"{peak} ({change})" if change else peak for _, peak, change in result._rows()]
+    texts = [f"{peak} ({change})" if change else peak for _, peak, change in as_table(result).rows]
     axes.bar_label(bars, texts, padding=5)
     axes.axvline(first_m3s, color=style.BLACK, linewidth=1)
     room_m3s = 0.28 * max(np.ptp(changes_m3s), 0.05 * first_m3s)

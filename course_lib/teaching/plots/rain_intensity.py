@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import HOUR, check_rain_series
 from course_lib._base.labels import check_steps
 from course_lib.language import translate
+from course_lib.rainfall._parts import formula_as_text, formula_mm_h
 from course_lib.rainfall.intensity import Analysis
 from course_lib.teaching import _style as style
 
@@ -48,8 +49,8 @@ def intensity_curves(analysis: Analysis) -> Figure:
     minutes = np.geomspace(table.index[0], table.index[-1], 200)
     for number, (years, curve) in enumerate(reversed(analysis.curves.items())):
         color, marker = style.SERIES[number % 6], "os^DvPX"[number % 7]
-        label = translate("{years:g} years: {curve}", years=years, curve=curve._equation())
-        axes.plot(minutes, curve._formula(minutes), color=color, linewidth=1.2)
+        label = translate("{years:g} years: {curve}", years=years, curve=formula_as_text(curve))
+        axes.plot(minutes, formula_mm_h(curve, minutes), color=color, linewidth=1.2)
         axes.plot(table[years], marker, color=color, markersize=5, label=label)
     axes.set_ylabel(translate("Intensity r (mm/h)"))
     _duration_axis(axes, analysis.maxima_mm)
