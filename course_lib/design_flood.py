@@ -25,7 +25,7 @@ The 100-year flood of the Doki river, to the nearest 100 m³/s:
 >>> totals_mm = DOKI.daily_rain.sample(20_000, seed=0, stratified=True)
 >>> peaks_m3s = peak_discharges(totals_mm, DOKI.cascade, DOKI.runoff_model)
 >>> round(float(flood_quantile(peaks_m3s, 100)), -2)
-1200.0
+1600.0
 """
 
 from collections.abc import Callable
@@ -65,6 +65,192 @@ __all__ = [
 _LARGE_BASIN_KM2 = 200  # The source gives no number. This is about twice its own basin.
 _BLOCK_VALUES = 2**17  # A block of storms takes 1 MB, which stays in the processor's cache.
 _BLOCKS_A_TASK = 8  # A choice: long tasks cost less to hand to a thread, but move the bar seldom.
+
+
+def peak_discharges(
+    daily_totals_mm: ArrayLike,
+    cascade: Cascade,
+    model: Model,
+    area_km2: float | None = None,
+    seed: int = 0,
+    *,
+    progress: bool = False,
+    threads: int | None = None,
+) -> Array:
+    """The peak discharge of one random storm for each daily total.
+
+        peak = the largest discharge of model(cascade(total))
+
+    It equals `route_peaks` on `cascade.disaggregate(daily_totals_mm, seed)`, in steps of
+    duration_h / 2^levels hours, but never holds all the storms. The whole basin gets one
+    hyetograph, so see `Study` for the limit on its area.
+
+    Parameters
+    ----------
+    daily_totals_mm
+        The gross rain of each day, or of the cascade's `duration_h`. For many storms a total, use
+        `np.repeat`.
+    cascade, seed
+        How each day is split, and the seed of its random numbers.
+    model, area_km2
+        A `RunoffModel`, or a bare store and its area.
+    progress, threads
+        Whether to show a bar, and how many threads to use. The result depends on neither.
+
+    Returns
+    -------
+    array
+        One peak a total, in m³/s, with the model's baseflow.
+
+    Plain code
+    ----------
+    A storm a year, each run through the model in full. The library makes and routes them in blocks,
+    on several threads, and gets each peak from `_fast/storm_peaks.py`.
+
+    >>> import numpy as np
+    >>> from course_lib.design_flood import DOKI, peak_discharges
+    >>> def annual_peaks_m3s(totals_mm, cascade, model, seed):
+    ...     dt_h = cascade.duration_h / 2**cascade.levels
+    ...     dry_day_mm = np.zeros(round(24 / dt_h))  # The peak may come after the rain.
+    ...     peaks_m3s = []
+    ...     for storm_mm in cascade.disaggregate(totals_mm, seed):
+    ...         flood = model.simulate(np.append(storm_mm, dry_day_mm), dt_h)
+    ...         peaks_m3s.append(flood.peak_m3s)
+    ...     return peaks_m3s
+    >>> totals_mm = DOKI.daily_rain.sample(20, seed=0)  # Each year's largest daily rain.
+    >>> mine = annual_peaks_m3s(totals_mm, DOKI.cascade, DOKI.runoff_model, seed=1)
+    >>> theirs = peak_discharges(totals_mm, DOKI.cascade, DOKI.runoff_model, seed=1)
+    >>> np.allclose(mine, theirs, rtol=1e-3)
+    True
+    """
+    model = as_runoff_model(model, area_km2)
+    totals_mm = check_series("daily_totals_mm", np.atleast_1d(daily_totals_mm), copy=False)
+    if not isinstance(cascade, Cascade):
+        raise InputError(translate("Give a cascade, such as Cascade(p=0, alpha=2)."))
+    make_storms, steps = storm_maker(cascade, seed), 2**cascade.levels
+
+    def storms_from(first: int, stop: int) -> Array:
+        return make_storms(totals_mm[first:stop].copy(), first)
+
+    dt_h = cascade.duration_h / steps
+    return _in_blocks(storms_from, (len(totals_mm), steps), dt_h, model, progress, threads)
+
+
+def route_peaks(
+    storms_mm: ArrayLike,
+    dt_h: float | None,
+    model: Model,
+    area_km2: float | None = None,
+    *,
+    threads: int | None = None,
+) -> Array:
+    """The peak discharge of each storm, from an empty model.
+
+        peak = the largest q(t) × area / 3.6 + baseflow,    where ds/dt = r − q
+
+    r is the effective rain and q the runoff, in mm/h. The model says how q follows the storage s.
+
+    Each is within 0.1% of the true peak: `simulate`'s `peak_m3s`, or `peak_mm_h` × area / 3.6,
+    with enough dry steps after the rain. A peak that falls between two steps is higher than any
+    value that `simulate` lists. The six stores take quick paths. Slopes and basins are run in
+    full, storm by storm, so lump them first.
+
+    Parameters
+    ----------
+    storms_mm
+        One storm, or a table with one storm a row: the gross depth in each step.
+    dt_h
+        The step in hours. Give None to take it from a Series' times.
+    model, area_km2
+        A `RunoffModel`, or a bare store and its area.
+    threads
+        How many to use. The result does not depend on it.
+
+    Returns
+    -------
+    array
+        One peak a storm, in m³/s, with the model's baseflow.
+
+    Plain code
+    ----------
+    The store s = k q^p with a runoff ratio, in small steps of Euler's method. Its flow falls once
+    the rain stops, so no dry steps are needed. The library takes any model, and its quick paths are
+    in `_fast/storm_peaks.py`.
+
+    >>> import numpy as np
+    >>> from course_lib.design_flood import route_peaks
+    >>> from course_lib.runoff.model import RunoffModel
+    >>> from course_lib.runoff.storage import PowerLaw
+    >>> def peak_m3s(storm_mm, dt_h, k, p, runoff_ratio, area_km2, sub_steps=1000):
+    ...     storage_mm = runoff_mm_h = peak_mm_h = 0.0
+    ...     for rain_mm in storm_mm:
+    ...         effective_mm_h = runoff_ratio * rain_mm / dt_h
+    ...         for _ in range(sub_steps):
+    ...             storage_mm += (effective_mm_h - runoff_mm_h) * dt_h / sub_steps
+    ...             runoff_mm_h = (storage_mm / k) ** (1 / p)
+    ...             peak_mm_h = max(peak_mm_h, runoff_mm_h)
+    ...     return peak_mm_h * area_km2 / 3.6
+    >>> storms_mm = [[5, 20, 60, 15], [60, 20, 15, 5]]
+    >>> mine = [peak_m3s(storm_mm, 2, 20, 0.6, 0.7, 100) for storm_mm in storms_mm]
+    >>> model = RunoffModel(PowerLaw(k=20, p=0.6), area_km2=100, losses=0.7)
+    >>> np.allclose(mine, route_peaks(storms_mm, 2, model), rtol=1e-3)
+    True
+    """
+    rows_mm, step_h = storm_rows(storms_mm, dt_h)
+    return _in_blocks(
+        lambda first, stop: rows_mm[first:stop].copy(),
+        (len(rows_mm), len(rows_mm[0])),
+        step_h,
+        as_runoff_model(model, area_km2),
+        False,
+        threads,
+    )
+
+
+def flood_quantile(peaks_m3s: ArrayLike, return_period: ArrayLike) -> Array:
+    """The T-year flood among n simulated annual peaks.
+
+        Fᵢ = (i − 0.4) / (n + 0.2)
+
+    is Cunnane's position of the i-th smallest. The flood is read at F = 1 − 1 / T, along a straight
+    line between two peaks.
+
+    Parameters
+    ----------
+    peaks_m3s
+        One peak a simulated year.
+    return_period
+        T in years, or several.
+
+    Returns
+    -------
+    array
+        The flood in m³/s for each T.
+
+    Plain code
+    ----------
+    Sort the peaks, give each its position, and read between two of them.
+
+    >>> import numpy as np
+    >>> from course_lib.design_flood import flood_quantile
+    >>> def flood_m3s(peaks_m3s, return_period):
+    ...     count = len(peaks_m3s)
+    ...     positions = [(rank - 0.4) / (count + 0.2) for rank in range(1, count + 1)]
+    ...     return np.interp(1 - 1 / return_period, positions, sorted(peaks_m3s))
+    >>> peaks_m3s = [310, 120, 480, 205, 950, 160, 270, 620]
+    >>> np.allclose(flood_m3s(peaks_m3s, 10), flood_quantile(peaks_m3s, 10))
+    True
+    """
+    peaks_m3s = check_series("peaks_m3s", peaks_m3s, copy=False)
+    rank = (1 - exceedance(return_period)) * (len(peaks_m3s) + 0.2) + 0.4
+    if np.min(rank) < 1 or np.max(rank) > len(peaks_m3s):
+        raise InputError(
+            translate(
+                "{count} peaks do not reach that return period. Simulate more.",
+                count=len(peaks_m3s),
+            )
+        )
+    return np.quantile(peaks_m3s, (rank - 1) / max(len(peaks_m3s) - 1, 1)).astype(float)
 
 
 @dataclass(frozen=True, repr=False)
@@ -120,6 +306,32 @@ class Study(ShownAsTable):
         return as_table(self.runoff_model).remarks
 
 
+def _check_study(study: Study) -> None:
+    duration_h = study.daily_rain.duration_h
+    if study.cascade.duration_h != 24:
+        check_same_duration(study.daily_rain, study.cascade.duration_h)
+    elif duration_h not in (None, 24):
+        warn(
+            translate(
+                "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
+                "over a day. Fit annual_maxima(..., duration_h=24).",
+                hours=duration_h,
+            )
+        )
+    if study.area_km2 > _LARGE_BASIN_KM2:
+        warn(
+            translate(
+                "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
+                "holds only where the rain's pattern in space matters little. Above about "
+                "{limit:g} km², a cascade from one gauge can make the floods much too large. "
+                "Estimate it from the basin's mean rain, test it with "
+                "cascade.compare_intensities(rain_mm), and check against observed peaks.",
+                area=study.area_km2,
+                limit=_LARGE_BASIN_KM2,
+            )
+        )
+
+
 DOKI = Study(
     daily_rain=lognormal(a=21.28, mu=4.34, sigma=0.58),
     cascade=Cascade(p=0, alpha=(1.2, 1.5, 2, 2.5, 3, 4, 5)),
@@ -128,132 +340,6 @@ DOKI = Study(
 )
 """The Doki river above Haraikawa bridge. All is the source's but α, which it gives only in a
 figure. Ours matches the largest hour and ten minutes of wet days at three Kagawa gauges."""
-
-
-def peak_discharges(
-    daily_totals_mm: ArrayLike,
-    cascade: Cascade,
-    model: Model,
-    area_km2: float | None = None,
-    seed: int = 0,
-    *,
-    progress: bool = False,
-    threads: int | None = None,
-) -> Array:
-    """The peak discharge of one random storm for each daily total.
-
-        peak = the largest discharge of model(cascade(total))
-
-    It equals `route_peaks` on `cascade.disaggregate(daily_totals_mm, seed)`, in steps of
-    duration_h / 2^levels hours, but never holds all the storms. The whole basin gets one
-    hyetograph, so see `Study` for the limit on its area.
-
-    Parameters
-    ----------
-    daily_totals_mm
-        The gross rain of each day, or of the cascade's `duration_h`. For many storms a total, use
-        `np.repeat`.
-    cascade, seed
-        How each day is split, and the seed of its random numbers.
-    model, area_km2
-        A `RunoffModel`, or a bare store and its area.
-    progress, threads
-        Whether to show a bar, and how many threads to use. The result depends on neither.
-
-    Returns
-    -------
-    array
-        One peak a total, in m³/s, with the model's baseflow.
-    """
-    model = as_runoff_model(model, area_km2)
-    totals_mm = check_series("daily_totals_mm", np.atleast_1d(daily_totals_mm), copy=False)
-    if not isinstance(cascade, Cascade):
-        raise InputError(translate("Give a cascade, such as Cascade(p=0, alpha=2)."))
-    make_storms, steps = storm_maker(cascade, seed), 2**cascade.levels
-
-    def storms_from(first: int, stop: int) -> Array:
-        return make_storms(totals_mm[first:stop].copy(), first)
-
-    dt_h = cascade.duration_h / steps
-    return _in_blocks(storms_from, (len(totals_mm), steps), dt_h, model, progress, threads)
-
-
-def route_peaks(
-    storms_mm: ArrayLike,
-    dt_h: float | None,
-    model: Model,
-    area_km2: float | None = None,
-    *,
-    threads: int | None = None,
-) -> Array:
-    """The peak discharge of each storm, from an empty model.
-
-        peak = the largest q(t) × area / 3.6 + baseflow,    where ds/dt = r − q
-
-    r is the effective rain and q the runoff, in mm/h. The model says how q follows the storage s.
-
-    Each is within 0.1% of the true peak: `simulate`'s `peak_m3s`, or `peak_mm_h` × area / 3.6,
-    with enough dry steps after the rain. A peak that falls between two steps is higher than any
-    value that `simulate` lists. The six stores take quick paths. Slopes and basins are run in
-    full, storm by storm, so lump them first.
-
-    Parameters
-    ----------
-    storms_mm
-        One storm, or a table with one storm a row: the gross depth in each step.
-    dt_h
-        The step in hours. Give None to take it from a Series' times.
-    model, area_km2
-        A `RunoffModel`, or a bare store and its area.
-    threads
-        How many to use. The result does not depend on it.
-
-    Returns
-    -------
-    array
-        One peak a storm, in m³/s, with the model's baseflow.
-    """
-    rows_mm, step_h = storm_rows(storms_mm, dt_h)
-    return _in_blocks(
-        lambda first, stop: rows_mm[first:stop].copy(),
-        (len(rows_mm), len(rows_mm[0])),
-        step_h,
-        as_runoff_model(model, area_km2),
-        False,
-        threads,
-    )
-
-
-def flood_quantile(peaks_m3s: ArrayLike, return_period: ArrayLike) -> Array:
-    """The T-year flood among n simulated annual peaks.
-
-        Fᵢ = (i − 0.4) / (n + 0.2)
-
-    is Cunnane's position of the i-th smallest. The flood is read at F = 1 − 1 / T, along a straight
-    line between two peaks.
-
-    Parameters
-    ----------
-    peaks_m3s
-        One peak a simulated year.
-    return_period
-        T in years, or several.
-
-    Returns
-    -------
-    array
-        The flood in m³/s for each T.
-    """
-    peaks_m3s = check_series("peaks_m3s", peaks_m3s, copy=False)
-    rank = (1 - exceedance(return_period)) * (len(peaks_m3s) + 0.2) + 0.4
-    if np.min(rank) < 1 or np.max(rank) > len(peaks_m3s):
-        raise InputError(
-            translate(
-                "{count} peaks do not reach that return period. Simulate more.",
-                count=len(peaks_m3s),
-            )
-        )
-    return np.quantile(peaks_m3s, (rank - 1) / max(len(peaks_m3s) - 1, 1)).astype(float)
 
 
 def cover_ratios(
@@ -282,6 +368,27 @@ def cover_ratios(
     DataFrame
         For each T: `rain_mm`, `flood_m3s`, and the mean `cover_ratio` of the sets with its
         standard `deviation`.
+
+    Plain code
+    ----------
+    Give one rain many patterns, and count the peaks that stay under the flood. The library counts
+    them in sets, to show the scatter too.
+
+    >>> import numpy as np
+    >>> from course_lib.design_flood import DOKI, cover_ratios, flood_quantile, peak_discharges
+    >>> def cover_ratio(study, annual_peaks_m3s, return_period, storms, seed):
+    ...     flood_m3s = flood_quantile(annual_peaks_m3s, return_period)
+    ...     totals_mm = [study.daily_rain.quantile(return_period)] * storms
+    ...     peaks_m3s = peak_discharges(totals_mm, study.cascade, study.runoff_model, seed=seed)
+    ...     covered = 0
+    ...     for peak_m3s in peaks_m3s:
+    ...         covered += peak_m3s <= flood_m3s
+    ...     return covered / storms
+    >>> totals_mm = DOKI.daily_rain.sample(2000, seed=0)
+    >>> annual_m3s = peak_discharges(totals_mm, DOKI.cascade, DOKI.runoff_model)
+    >>> theirs = cover_ratios(DOKI, annual_m3s, 50, seed=1, storms=100, repeats=10).cover_ratio
+    >>> np.allclose(cover_ratio(DOKI, annual_m3s, 50, storms=1000, seed=1), theirs)
+    True
     """
     years = np.atleast_1d(return_periods)
     rain_mm, flood_m3s = study.daily_rain.quantile(years), flood_quantile(peaks_m3s, years)
@@ -396,29 +503,3 @@ def _in_blocks(
         check_count("threads", threads, 1, 256)
     list(on_threads(work, range(0, count, task), progress, threads))
     return peaks_m3s
-
-
-def _check_study(study: Study) -> None:
-    duration_h = study.daily_rain.duration_h
-    if study.cascade.duration_h != 24:
-        check_same_duration(study.daily_rain, study.cascade.duration_h)
-    elif duration_h not in (None, 24):
-        warn(
-            translate(
-                "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
-                "over a day. Fit annual_maxima(..., duration_h=24).",
-                hours=duration_h,
-            )
-        )
-    if study.area_km2 > _LARGE_BASIN_KM2:
-        warn(
-            translate(
-                "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
-                "holds only where the rain's pattern in space matters little. Above about "
-                "{limit:g} km², a cascade from one gauge can make the floods much too large. "
-                "Estimate it from the basin's mean rain, test it with "
-                "cascade.compare_intensities(rain_mm), and check against observed peaks.",
-                area=study.area_km2,
-                limit=_LARGE_BASIN_KM2,
-            )
-        )

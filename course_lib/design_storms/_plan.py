@@ -68,6 +68,37 @@ class Plan(ShownAsTable):
         The largest stretch ratio that is kept, or None for any. About 2 is customary.
     climate_factor
         What the design depth is multiplied by.
+
+    Plain code
+    ----------
+    For hourly storms that last the design duration, with a limit on one hour. Of the three here,
+    the second breaks that limit, and the third the ratio. The library also takes longer storms,
+    sub-basins and dams.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.design_storms import Limit, Plan
+    >>> from course_lib.runoff.model import RunoffModel
+    >>> from course_lib.runoff.storage import Linear
+    >>> def design_flood_m3s(storms_mm, model, depth_mm, hour_limit_mm, most_ratio, climate_factor):
+    ...     peaks_m3s = []
+    ...     for rain_mm in storms_mm:
+    ...         ratio = max(depth_mm / sum(rain_mm), 1)
+    ...         too_sharp = ratio > 1 and ratio * max(rain_mm) > hour_limit_mm
+    ...         if ratio > most_ratio or too_sharp:  # Judged before the climate factor.
+    ...             continue
+    ...         ratio = max(climate_factor * depth_mm / sum(rain_mm), 1)
+    ...         design_mm = [ratio * each_mm for each_mm in rain_mm] + [0] * 48
+    ...         peaks_m3s.append(model.simulate(design_mm, 1).peak_m3s)
+    ...     return max(peaks_m3s)
+    >>> storms_mm = {"A": [30, 40, 30, 20], "B": [5, 10, 80, 15], "C": [5, 10, 20, 20]}
+    >>> model = RunoffModel(Linear(k=3), area_km2=36, losses=0.8)
+    >>> mine = design_flood_m3s(storms_mm.values(), model, 180, 70, 2, climate_factor=1.1)
+    >>> times = pd.date_range("2020-07-04", periods=4, freq="h")
+    >>> storms = {name: pd.Series(rain_mm, times) for name, rain_mm in storms_mm.items()}
+    >>> plan = Plan(storms, model, 180, 4, limits=[Limit(1, 70)], climate_factor=1.1)
+    >>> np.allclose(mine, plan.basic_peak_m3s)
+    True
     """
 
     storms: Mapping[str, Rain]

@@ -110,6 +110,27 @@ def stretch(rain_mm: Rain, depth_mm: float, duration_h: float, *, model: Any = N
     >>> rain_mm = pd.Series([5, 20, 30, 10], pd.date_range("2020-07-04", periods=4, freq="h"))
     >>> stretch(rain_mm, depth_mm=100, duration_h=2).tolist()
     [5.0, 40.0, 60.0, 10.0]
+
+    Plain code
+    ----------
+    For one series. The library finds the spell in the basin's mean, and multiplies every sub-basin.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.design_storms import stretch
+    >>> def stretched_mm(rain_mm, depth_mm, steps):
+    ...     starts = range(len(rain_mm) - steps + 1)
+    ...     sums_mm = [sum(rain_mm[start : start + steps]) for start in starts]
+    ...     first = sums_mm.index(max(sums_mm))
+    ...     ratio = max(depth_mm / sums_mm[first], 1)  # A storm is never shrunk.
+    ...     result_mm = list(rain_mm)
+    ...     for step in range(first, first + steps):
+    ...         result_mm[step] *= ratio
+    ...     return result_mm
+    >>> rain_mm = [5, 20, 30, 10, 25]
+    >>> storm_mm = pd.Series(rain_mm, pd.date_range("2020-07-04", periods=5, freq="h"))
+    >>> np.allclose(stretched_mm(rain_mm, 100, 2), stretch(storm_mm, depth_mm=100, duration_h=2))
+    True
     """
     spell, observed_mm = wettest_spell(basin_rain(rain_mm, model), duration_h)
     ratio = max(check_positive("depth_mm", depth_mm) / observed_mm, 1)

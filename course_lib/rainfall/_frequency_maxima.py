@@ -56,12 +56,24 @@ def annual_maxima(
         The maxima by year, in the unit of `series`. Its `attrs` hold "duration_h", "step_h",
         "incomplete_years" (left out) and "doubtful_years" (kept, but perhaps too low).
 
-    Examples
-    --------
-    >>> rain_mm = pd.Series(0.0, pd.date_range("2021-01-01", "2021-12-31"))
-    >>> rain_mm["2021-07-01":"2021-07-03"] = 40, 90, 70
-    >>> annual_maxima(rain_mm, duration_h=48).to_dict()
-    {2021: 160.0}
+    Plain code
+    ----------
+    For daily rain without gaps.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.rainfall import frequency
+    >>> def largest_mm(dates, rain_mm, days):
+    ...     by_year = {}
+    ...     for last, date in enumerate(dates):
+    ...         sum_mm = sum(rain_mm[max(last + 1 - days, 0) : last + 1])
+    ...         by_year[date.year] = max(by_year.get(date.year, 0), sum_mm)
+    ...     return list(by_year.values())
+    >>> dates = pd.date_range("2021-01-01", "2023-12-31")
+    >>> rain_mm = np.random.default_rng(0).gamma(0.2, 30, len(dates))
+    >>> theirs = frequency.annual_maxima(pd.Series(rain_mm, dates), duration_h=48)
+    >>> np.allclose(largest_mm(dates, rain_mm, days=2), theirs)
+    True
     """
     series, dt_h = check_rain_series(series)
     check_number("min_days", min_days, 1, 365)
@@ -117,11 +129,24 @@ def peaks_over_threshold(
         The peaks by the time at which they end, for `fit` with "exponential" or "gpd". Its `attrs`
         hold "duration_h", and "years", the length of the record without its gaps.
 
-    Examples
-    --------
-    >>> rain_mm = pd.Series([0, 90, 70, 0, 0, 60, 0], pd.date_range("2021-07-01", periods=7))
-    >>> peaks_over_threshold(rain_mm, 50).tolist()
-    [90.0, 60.0]
+    Plain code
+    ----------
+    For daily rain without gaps. Of two equal neighbours, the library keeps only the first.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.rainfall import frequency
+    >>> def peaks_mm(rain_mm, threshold_mm, apart_days):
+    ...     found_mm = []
+    ...     for day, depth_mm in enumerate(rain_mm):
+    ...         around_mm = rain_mm[max(day - apart_days, 0) : day + apart_days + 1]
+    ...         if depth_mm > threshold_mm and depth_mm == max(around_mm):
+    ...             found_mm.append(depth_mm)
+    ...     return found_mm
+    >>> rain_mm = [0, 90, 70, 0, 0, 60, 0, 40, 0, 55, 80]
+    >>> record_mm = pd.Series(rain_mm, pd.date_range("2021-07-01", periods=11))
+    >>> np.allclose(peaks_mm(rain_mm, 50, 1), frequency.peaks_over_threshold(record_mm, 50))
+    True
     """
     series, dt_h = check_rain_series(series)
     steps = 1 if duration_h is None else whole_steps(duration_h, dt_h)

@@ -91,10 +91,24 @@ def idw(
     array
         The rain in mm at each target, or steps × targets. NaN where no gauge works.
 
-    Examples
-    --------
-    >>> idw([(0, 0), (3000, 0)], [10, 19], [(1000, 0)])
-    array([11.])
+    Plain code
+    ----------
+    One target that is not on a gauge. The library takes many, and leaves out gauges that are NaN.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def rain_at_mm(target_xy, gauge_xy, rain_mm, power):
+    ...     weighted_mm = weights = 0
+    ...     for xy, depth_mm in zip(gauge_xy, rain_mm):
+    ...         weight = 1 / math.dist(xy, target_xy) ** power
+    ...         weighted_mm += weight * depth_mm
+    ...         weights += weight
+    ...     return weighted_mm / weights
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> mine = rain_at_mm((3000, 2000), gauge_xy, rain_mm, power=3)
+    >>> np.allclose(mine, areal.idw(gauge_xy, rain_mm, [(3000, 2000)], power=3))
+    True
     """
     rain = as_rain(rain_mm)
     gauges, targets = place_targets(check_gauges(gauge_xy, rain), target_xy, coordinates)
@@ -159,6 +173,27 @@ def basin_mean(
     -------
     float, array or Series
         The basin's rain in mm: a number, or one for each step. A DataFrame gives a Series.
+
+    Plain code
+    ----------
+    For a rectangle. The library keeps the points inside any outline, and averages the weights once
+    for all steps.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def mean_mm(gauge_xy, rain_mm, width_m, height_m, cell_m, power):
+    ...     at_points_mm = []
+    ...     for x in np.arange(cell_m / 2, width_m, cell_m):
+    ...         for y in np.arange(cell_m / 2, height_m, cell_m):
+    ...             weights = [1 / math.dist(xy, (x, y)) ** power for xy in gauge_xy]
+    ...             at_points_mm.append(np.dot(weights, rain_mm) / sum(weights))
+    ...     return np.mean(at_points_mm)
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> theirs = areal.basin_mean(gauge_xy, rain_mm, basin, power=3, cell_m=500)
+    >>> np.allclose(mean_mm(gauge_xy, rain_mm, 8000, 6000, 500, power=3), theirs)
+    True
     """
     rain = as_rain(rain_mm)
     gauges, polygon, _ = place(check_gauges(gauge_xy, rain), basin, coordinates)
@@ -205,6 +240,27 @@ def thiessen_weights(
     >>> basin = [(0, 0), (4000, 0), (4000, 1000), (0, 1000)]
     >>> thiessen_weights({"A": (0, 0), "B": (2000, 0)}, basin).weight.to_dict()
     {'A': 0.25, 'B': 0.75}
+
+    Plain code
+    ----------
+    Give each small cell of a rectangle to its nearest gauge, and count. The library cuts the exact
+    polygons (a Voronoi diagram) with any outline.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def weights(gauge_xy, width_m, height_m, cell_m):
+    ...     cells = [0] * len(gauge_xy)
+    ...     for x in np.arange(cell_m / 2, width_m, cell_m):
+    ...         for y in np.arange(cell_m / 2, height_m, cell_m):
+    ...             distances_m = [math.dist(xy, (x, y)) for xy in gauge_xy]
+    ...             cells[distances_m.index(min(distances_m))] += 1
+    ...     return [count / sum(cells) for count in cells]
+    >>> gauge_xy = [(1000, 500), (7000, 1500), (4000, 5500)]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> theirs = areal.thiessen_weights(gauge_xy, basin).weight
+    >>> np.allclose(weights(gauge_xy, 8000, 6000, cell_m=50), theirs, atol=1e-3)
+    True
     """
     table = as_table(gauge_xy)
     count = len(check_points("gauge_xy", table))
@@ -259,6 +315,32 @@ class _ThiessenAreas:
         return self._known_m2[key]
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class MonteCarloMean(ShownAsTable):
+    """A mean over random points, from `monte_carlo_mean`.
+
+    Attributes
+    ----------
+    mean_mm, standard_error_mm
+        In mm: a number each, or one for each step. The error is only that of the sampling.
+    points_xy
+        The points that were used, in the gauges' coordinates.
+    """
+
+    mean_mm: Any
+    standard_error_mm: Any
+    points_xy: Array
+
+    def _rows(self) -> list[tuple[str, str]]:
+        if np.all(np.isnan(self.mean_mm)):
+            return [(translate("Mean"), translate("all missing"))]
+        return [
+            (translate("Mean"), f"{np.nanmean(self.mean_mm):.2f} mm"),
+            (translate("Standard error"), f"{np.nanmean(self.standard_error_mm):.2f} mm"),
+            (translate("Points"), str(len(self.points_xy))),
+        ]
+
+
 def monte_carlo_mean(
     gauge_xy: _ByGauge,
     rain_mm: _ByGauge,
@@ -295,6 +377,27 @@ def monte_carlo_mean(
     -------
     MonteCarloMean
         `mean_mm`, `standard_error_mm` and `points_xy`.
+
+    Plain code
+    ----------
+    For a rectangle, so that every point counts, and with σ = 0.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def mean_and_error_mm(gauge_xy, rain_mm, width_m, height_m, points, power, seed):
+    ...     dice, at_points_mm = np.random.default_rng(seed), []
+    ...     for _ in range(points):
+    ...         point_xy = dice.uniform(0, width_m), dice.uniform(0, height_m)
+    ...         weights = [1 / math.dist(xy, point_xy) ** power for xy in gauge_xy]
+    ...         at_points_mm.append(np.dot(weights, rain_mm) / sum(weights))
+    ...     return np.mean(at_points_mm), np.std(at_points_mm, ddof=1) / points**0.5
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> mine = mean_and_error_mm(gauge_xy, rain_mm, 8000, 6000, 200, power=3, seed=0)
+    >>> theirs = areal.monte_carlo_mean(gauge_xy, rain_mm, basin, 200, power=3, seed=0)
+    >>> np.allclose(mine, [theirs.mean_mm, theirs.standard_error_mm])
+    True
     """
     rain = as_rain(rain_mm)
     gauges, polygon, frame = place(check_gauges(gauge_xy, rain), basin, coordinates)
@@ -322,32 +425,6 @@ def monte_carlo_mean(
         _like_input(errors_mm, rain, "error_mm"),
         frame.from_metres(targets),
     )
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class MonteCarloMean(ShownAsTable):
-    """A mean over random points, from `monte_carlo_mean`.
-
-    Attributes
-    ----------
-    mean_mm, standard_error_mm
-        In mm: a number each, or one for each step. The error is only that of the sampling.
-    points_xy
-        The points that were used, in the gauges' coordinates.
-    """
-
-    mean_mm: Any
-    standard_error_mm: Any
-    points_xy: Array
-
-    def _rows(self) -> list[tuple[str, str]]:
-        if np.all(np.isnan(self.mean_mm)):
-            return [(translate("Mean"), translate("all missing"))]
-        return [
-            (translate("Mean"), f"{np.nanmean(self.mean_mm):.2f} mm"),
-            (translate("Standard error"), f"{np.nanmean(self.standard_error_mm):.2f} mm"),
-            (translate("Points"), str(len(self.points_xy))),
-        ]
 
 
 def leave_one_out(
@@ -379,6 +456,25 @@ def leave_one_out(
     -------
     Series
         `rmse_mm`, in mm, by power.
+
+    Plain code
+    ----------
+    One step and one power.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def rmse_mm(gauge_xy, rain_mm, power):
+    ...     squares = 0
+    ...     for hidden, target_xy in enumerate(gauge_xy):
+    ...         others = [gauge for gauge in range(len(gauge_xy)) if gauge != hidden]
+    ...         weights = [1 / math.dist(gauge_xy[gauge], target_xy) ** power for gauge in others]
+    ...         guess_mm = np.dot(weights, [rain_mm[gauge] for gauge in others]) / sum(weights)
+    ...         squares += (guess_mm - rain_mm[hidden]) ** 2
+    ...     return math.sqrt(squares / len(gauge_xy))
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> np.allclose(rmse_mm(gauge_xy, rain_mm, 2), areal.leave_one_out(gauge_xy, rain_mm, [2]))
+    True
     """
     gauges = place_alone(check_gauges(gauge_xy, as_rain(rain_mm)), coordinates)
     depths_mm, distances = gauges.rain_mm, _distances(gauges.xy, gauges.xy)

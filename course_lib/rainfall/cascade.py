@@ -70,6 +70,38 @@ class Cascade:
         steps.
     duration_h
         The hours that a storm lasts: a day, unless you say otherwise.
+
+    Plain code
+    ----------
+    One storm, level by level. The library's loop, `fill_storms` in `_cascade_kernel.py`, has other
+    random numbers, so the two agree over many storms: here in the heaviest step, and in the share
+    of dry ones.
+
+    >>> import random
+    >>> import numpy as np
+    >>> from course_lib.rainfall.cascade import Cascade
+    >>> def split(total_mm, p_by_level, alpha_by_level, dice):
+    ...     storm_mm = [total_mm]
+    ...     for p, alpha in zip(p_by_level, alpha_by_level):
+    ...         halves_mm = []
+    ...         for rain_mm in storm_mm:
+    ...             chance = dice.random()
+    ...             if chance < p:
+    ...                 share = 0  # The first half is dry.
+    ...             elif chance > 1 - p:
+    ...                 share = 1  # The second half is dry.
+    ...             else:
+    ...                 share = dice.betavariate(alpha, alpha)
+    ...             halves_mm += [share * rain_mm, (1 - share) * rain_mm]
+    ...         storm_mm = halves_mm
+    ...     return storm_mm
+    >>> def summary(storms_mm):
+    ...     return np.max(storms_mm, axis=1).mean(), np.mean(np.equal(storms_mm, 0))
+    >>> p, alpha, dice = (0.05, 0.1, 0.15), (1, 2, 4), random.Random(0)
+    >>> mine = [split(200, p, alpha, dice) for _ in range(10_000)]
+    >>> theirs = Cascade(p, alpha, levels=3).disaggregate([200] * 10_000, seed=0)
+    >>> np.allclose(summary(mine), summary(theirs), rtol=0.02)
+    True
     """
 
     p: float | Sequence[float]
@@ -301,6 +333,33 @@ def estimate(
     DataFrame
         `p`, `alpha` and `pairs` by `interval_min`, in minutes, from fine to coarse. With under ten
         pairs, an estimate is NaN. `Cascade.from_estimate` takes this table.
+
+    Plain code
+    ----------
+    One row of the table, for a gauge without a bucket. The library then joins the pairs and does it
+    again, and finds α by a search instead of trying a thousand values.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.rainfall.cascade import estimate
+    >>> def p_and_alpha(rain_mm):
+    ...     pairs_mm = zip(rain_mm[0::2], rain_mm[1::2])
+    ...     weights = [first / (first + second) for first, second in pairs_mm if first + second > 0]
+    ...     p = (weights.count(0) + weights.count(1)) / len(weights) / 2
+    ...     between = [x for x in weights if 0 < x < 1]
+    ...     observed = np.histogram(between, bins=10, range=(0, 1))[0] / len(between)
+    ...     x = (np.arange(1000) + 0.5) / 1000
+    ...     def squared_error(alpha):
+    ...         density = (x * (1 - x)) ** (alpha - 1)
+    ...         tenths = density.reshape(10, 100).sum(axis=1) / density.sum()
+    ...         return np.sum((observed - tenths) ** 2)
+    ...     return p, min(np.geomspace(0.5, 20, 1000), key=squared_error)
+    >>> dice = np.random.default_rng(0)
+    >>> rain_mm = dice.gamma(2, size=400) * (dice.random(400) > 0.2)
+    >>> record_mm = pd.Series(rain_mm, pd.date_range("2020-07-01", periods=400, freq="h"))
+    >>> theirs = estimate(record_mm, tip_mm=0).loc[120]  # Pairs of hours.
+    >>> np.allclose(p_and_alpha(rain_mm), [theirs.p, theirs.alpha], rtol=5e-3)
+    True
     """
     table = weight_histogram(rain_mm, tip_mm, seed, min_mm_h=min_mm_h)
     between = table[_CLASSES[1:-1]].to_numpy()

@@ -63,6 +63,17 @@ def cunnane(count: int) -> Array:
     -------
     array
         The non-exceedance probability of each sorted value, smallest first.
+
+    Plain code
+    ----------
+    The ranks count from 1.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import frequency
+    >>> def positions(count):
+    ...     return [(rank - 0.4) / (count + 0.2) for rank in range(1, count + 1)]
+    >>> np.allclose(positions(12), frequency.cunnane(12))
+    True
     """
     return (np.arange(1, check_count("count", count, 1) + 1) - 0.4) / (count + 0.2)
 
@@ -181,6 +192,26 @@ class Distribution(ShownAsTable):
         xᵢ is the sorted sample, and x̂ᵢ the fitted value at its `cunnane` position. s(x) is
         ln(x − a) for "ln3" and "iwai", ln x for "ln2" and "lp3", and x for the others. For peaks
         over a threshold, G takes the place of F.
+
+        Plain code
+        ----------
+        For Gumbel's distribution, whose paper has the height −ln(−ln F).
+
+        >>> import math
+        >>> import numpy as np
+        >>> from course_lib.rainfall import frequency
+        >>> def slsc(maxima_mm, location, scale):
+        ...     def height(chance):
+        ...         return -math.log(-math.log(chance))
+        ...     count, squares = len(maxima_mm), 0
+        ...     for rank, x in enumerate(sorted(maxima_mm), start=1):
+        ...         position = (rank - 0.4) / (count + 0.2)
+        ...         squares += ((x - location) / scale - height(position)) ** 2
+        ...     return math.sqrt(squares / count) / (height(0.99) - height(0.01))
+        >>> maxima_mm = [88, 132, 71, 205, 96, 154, 110, 79, 310, 121, 101, 143]
+        >>> fitted = frequency.fit(maxima_mm, "gumbel")
+        >>> np.allclose(slsc(maxima_mm, **fitted.parameters), fitted.slsc)
+        True
         """
         values, of_a_peak = self._sample_or_error(), FAMILIES[self.name].of_a_peak
         fitted = of_a_peak(**self.parameters) if of_a_peak else self._frozen
@@ -210,6 +241,27 @@ class Distribution(ShownAsTable):
         -------
         (float, float)
             The estimate and the error, in the sample's unit.
+
+        Plain code
+        ----------
+        Fit again without each year in turn, and see how far the answer moves.
+
+        >>> import numpy as np
+        >>> from course_lib.rainfall import frequency
+        >>> def jackknife(maxima_mm, name, return_period):
+        ...     count, without_mm = len(maxima_mm), []
+        ...     for year in range(count):
+        ...         others_mm = maxima_mm[:year] + maxima_mm[year + 1 :]
+        ...         without_mm.append(frequency.fit(others_mm, name).quantile(return_period))
+        ...     mean_mm = sum(without_mm) / count
+        ...     whole_mm = frequency.fit(maxima_mm, name).quantile(return_period)
+        ...     squares = sum((x - mean_mm) ** 2 for x in without_mm)
+        ...     error_mm = ((count - 1) / count * squares) ** 0.5
+        ...     return count * whole_mm - (count - 1) * mean_mm, error_mm
+        >>> maxima_mm = [88, 132, 71, 205, 96, 154, 110, 79, 310, 121, 101, 143]
+        >>> theirs = frequency.fit(maxima_mm, "gev").jackknife(100)
+        >>> np.allclose(jackknife(maxima_mm, "gev", 100), theirs)
+        True
         """
         estimate, error = self._jackknife(return_period)
         return float(estimate), float(error)
@@ -311,6 +363,33 @@ def fit(
     -------
     Distribution
         With `duration_h` if the values came from `annual_maxima`.
+
+    Plain code
+    ----------
+    The T-year value by two of these: the lognormal, and Gumbel's. The library's estimators are in
+    `_frequency_distributions.py`.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import frequency
+    >>> def lognormal_mm(maxima_mm, normal_score):
+    ...     low, median, high = min(maxima_mm), np.median(maxima_mm), max(maxima_mm)
+    ...     a = (low * high - median**2) / (low + high - 2 * median)
+    ...     logs = [math.log(x - a) for x in maxima_mm]
+    ...     return a + math.exp(np.mean(logs) + np.std(logs, ddof=1) * normal_score)
+    >>> def gumbel_mm(maxima_mm, return_period):
+    ...     count = len(maxima_mm)
+    ...     # λ₂ is half of the mean difference between two years.
+    ...     differences_mm = [abs(x - y) for x in maxima_mm for y in maxima_mm]
+    ...     l_scale_mm = sum(differences_mm) / (count * (count - 1)) / 2
+    ...     scale_mm = l_scale_mm / math.log(2)
+    ...     location_mm = np.mean(maxima_mm) - 0.5772 * scale_mm
+    ...     return location_mm - scale_mm * math.log(-math.log(1 - 1 / return_period))
+    >>> maxima_mm = [88, 132, 71, 205, 96, 154, 110, 79, 310, 121, 101, 143]
+    >>> mine = lognormal_mm(maxima_mm, 2.3263), gumbel_mm(maxima_mm, 100)  # Φ(2.3263) = 0.99
+    >>> theirs = [frequency.fit(maxima_mm, name).quantile(100) for name in ("ln3", "gumbel")]
+    >>> np.allclose(mine, theirs, rtol=1e-4)
+    True
     """
     name, sample = _checked_name(distribution, values, years), _checked_sample(values)
     parameters = {key: float(value) for key, value in FAMILIES[name].fit(sample).items()}
@@ -421,46 +500,6 @@ def quantile_table(
     return pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index)
 
 
-def trend(values: ArrayLike) -> Trend:
-    """Mann and Kendall's test for a trend, with Sen's slope.
-
-        S = Σ sign(xⱼ − xᵢ) over all pairs with j later than i,    z = (S − sign S) / √V
-        V = [n (n − 1) (2n + 5) − Σ t (t − 1) (2t + 5)] / 18
-
-    t is the size of each group of equal values. Sen's slope is the median of the pairs' slopes.
-    The years are taken to be independent.
-
-    Parameters
-    ----------
-    values
-        Ten or more annual maxima. A Series' index gives their years, so some may be missing.
-        Other values are taken to be one a year, in order.
-
-    Returns
-    -------
-    Trend
-
-    Examples
-    --------
-    >>> trend([3, 1, 4, 1, 5, 9, 2, 6, 5, 8]).s
-    21
-    """
-    sample = check_series("values", values)
-    index = values.index if isinstance(values, pd.Series) else pd.RangeIndex(len(sample))
-    index = index.year if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else index
-    years, count = check_series("values.index", index), len(sample)
-    if count < _FEWEST_YEARS or not index.is_unique:
-        raise InputError(translate("A trend test needs ten years or more, with one value a year."))
-    first, second = np.triu_indices(count, 1)
-    # Rounded, since equal depths that were summed from steps differ in their last bits.
-    slopes = (sample[second] - sample[first]).round(9) / (years[second] - years[first])
-    s = int(np.sign(slopes).sum())
-    ties = np.unique(sample.round(9), return_counts=True)[1]
-    variance = (count * (count - 1) * (2 * count + 5) - ties @ ((ties - 1) * (2 * ties + 5))) / 18
-    z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
-    return Trend(s, z, float(2 * ndtr(-abs(z))), float(np.median(slopes)))
-
-
 @dataclass(frozen=True, repr=False)
 class Trend(ShownAsTable):
     """The result of `trend`.
@@ -488,6 +527,60 @@ class Trend(ShownAsTable):
             (translate("Change in ten years (Sen)"), f"{10 * self.slope_per_year:+.3g}"),
             (translate("At the 5% level"), verdict),
         ]
+
+
+def trend(values: ArrayLike) -> Trend:
+    """Mann and Kendall's test for a trend, with Sen's slope.
+
+        S = Σ sign(xⱼ − xᵢ) over all pairs with j later than i,    z = (S − sign S) / √V
+        V = [n (n − 1) (2n + 5) − Σ t (t − 1) (2t + 5)] / 18
+
+    t is the size of each group of equal values. Sen's slope is the median of the pairs' slopes.
+    The years are taken to be independent.
+
+    Parameters
+    ----------
+    values
+        Ten or more annual maxima. A Series' index gives their years, so some may be missing.
+        Other values are taken to be one a year, in order.
+
+    Returns
+    -------
+    Trend
+
+    Plain code
+    ----------
+    Every year against every later one. The library also allows for equal values and missing years.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import frequency
+    >>> def mann_kendall(values):
+    ...     count, slopes = len(values), []
+    ...     for earlier in range(count):
+    ...         for later in range(earlier + 1, count):
+    ...             slopes.append((values[later] - values[earlier]) / (later - earlier))
+    ...     s = sum(np.sign(slopes))
+    ...     variance = count * (count - 1) * (2 * count + 5) / 18
+    ...     return s, (s - np.sign(s)) / variance**0.5, np.median(slopes)
+    >>> maxima_mm = [88, 132, 71, 205, 96, 154, 110, 79, 310, 121, 101, 143]
+    >>> theirs = frequency.trend(maxima_mm)
+    >>> np.allclose(mann_kendall(maxima_mm), [theirs.s, theirs.z, theirs.slope_per_year])
+    True
+    """
+    sample = check_series("values", values)
+    index = values.index if isinstance(values, pd.Series) else pd.RangeIndex(len(sample))
+    index = index.year if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else index
+    years, count = check_series("values.index", index), len(sample)
+    if count < _FEWEST_YEARS or not index.is_unique:
+        raise InputError(translate("A trend test needs ten years or more, with one value a year."))
+    first, second = np.triu_indices(count, 1)
+    # Rounded, since equal depths that were summed from steps differ in their last bits.
+    slopes = (sample[second] - sample[first]).round(9) / (years[second] - years[first])
+    s = int(np.sign(slopes).sum())
+    ties = np.unique(sample.round(9), return_counts=True)[1]
+    variance = (count * (count - 1) * (2 * count + 5) - ties @ ((ties - 1) * (2 * ties + 5))) / 18
+    z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
+    return Trend(s, z, float(2 * ndtr(-abs(z))), float(np.median(slopes)))
 
 
 def _checked_sample(values: ArrayLike) -> Array:

@@ -85,6 +85,18 @@ class Curve(ShownAsTable):
     --------
     >>> round(float(Curve(a=4860, b=39).intensity_mm_h(60)), 1)
     49.1
+
+    Plain code
+    ----------
+    The library adds only its checks of the duration.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def intensity_mm_h(minutes, a, b, n):
+    ...     return a / (minutes**n + b)
+    >>> theirs = intensity.Curve(a=1200, b=8, n=0.7).intensity_mm_h(60)
+    >>> np.allclose(intensity_mm_h(60, a=1200, b=8, n=0.7), theirs)
+    True
     """
 
     a: float
@@ -213,6 +225,26 @@ def fit(
     >>> curve = fit([10, 20, 70, 170], [125, 100, 50, 25], "talbot")
     >>> round(curve.a), round(curve.b)
     (5000, 30)
+
+    Plain code
+    ----------
+    For a given n, try many values of b. The library searches instead, and for Cleveland's formula
+    it searches n around that.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def fit_a_and_b(minutes, intensity_mm_h, n):
+    ...     trials = []
+    ...     for b in np.arange(0, 100, 0.05):
+    ...         # Each point asks for its own ln a. Their mean is best; their scatter is the misfit.
+    ...         log_a = np.log([r * (t**n + b) for t, r in zip(minutes, intensity_mm_h)])
+    ...         trials.append((log_a.var(), np.exp(log_a.mean()), b))
+    ...     misfit, a, b = min(trials)
+    ...     return a, b
+    >>> minutes, intensity_mm_h = [10, 30, 60, 120, 180], [130, 85, 62, 41, 33]
+    >>> curve = intensity.fit(minutes, intensity_mm_h, "talbot")
+    >>> np.allclose(fit_a_and_b(minutes, intensity_mm_h, n=1), [curve.a, curve.b], rtol=1e-3)
+    True
     """
     fixed = _fixed_in(formula)
     points = _checked_points(minutes, intensity_mm_h, 3 - len(fixed))
@@ -241,7 +273,7 @@ def fit(
 
 
 def _by_logarithms(t: Array, r: Array, n: float) -> tuple[float, float]:
-    """a and b by least squares in ln r. For any b, the best ln a is the mean of ln(r (tⁿ + b))."""
+    """a and b by least squares in ln r. For any b, the best ln a is the mean ln(r (tⁿ + b))."""
 
     # The unknown is ln(t₀ⁿ + b), so that no trial has a pole among the points.
     def log_a(unknown: Array) -> Array:
@@ -268,66 +300,6 @@ def _best_exponent(t: Array, r: Array, solve: Any) -> float:
         return np.sum(np.log(ratio) ** 2) if ratio.min() > 0 else 1e9
 
     return minimize_scalar(sum_of_squares, bounds=_N_LIMITS, options={"xatol": 1e-9}).x
-
-
-def analyse(
-    rain: Any,
-    minutes: ArrayLike | None = None,
-    return_periods: ArrayLike = (2, 5, 10, 30, 50, 100),
-    *,
-    distribution: str = "gumbel",
-    formula: str = "cleveland",
-    min_days: float = 330,
-) -> Analysis:
-    """The table of T-year intensities, and a curve for each return period.
-
-        r(t, T) = 60 R(t, T) / t
-
-    R is the T-year depth, from a distribution fitted to the annual maxima of the duration t.
-    Each duration uses all its own years. No factor is applied for the clock: maxima of calendar
-    days or clock hours are lower than those of moving sums. Depths that fall with the duration
-    and curves that cross get a warning.
-
-    Parameters
-    ----------
-    rain
-        A record of ten years or more, or its `rain_mm`. Or annual maxima in mm: a table or a dict
-        with the minutes as its labels, or a list of results of `io.read_annual_maxima`.
-    minutes
-        The durations to use. Without it, all those of the maxima, or see `maxima_by_duration`.
-    return_periods
-        In years, above 1.
-    distribution
-        As in `frequency.fit`. Gumbel's has no shape to fit, so neighbouring durations seldom
-        contradict each other. Judge it by each distribution's `slsc`.
-    formula
-        As in `fit`.
-    min_days
-        For a record, as in `maxima_by_duration`.
-
-    Returns
-    -------
-    Analysis
-    """
-    constants = 3 - len(_fixed_in(formula))
-    periods = sorted_labels("return_period", return_periods)
-    if times_of(rain) is None:
-        maxima_mm = given_maxima(rain, minutes)
-    else:
-        maxima_mm = maxima_by_duration(rain, minutes, min_days=min_days)
-    distributions = {
-        each: _distribution(maxima_mm[each], each, distribution) for each in maxima_mm.columns
-    }
-    depth_mm = pd.DataFrame(
-        [each.quantile(periods) for each in distributions.values()], maxima_mm.columns, periods
-    )
-    intensity_mm_h = depth_mm.mul(60 / depth_mm.index, axis=0)
-    curves = {years: fit(depth_mm.index, intensity_mm_h[years], formula) for years in periods}
-    contradictions = _contradictions(depth_mm, curves)
-    for message in contradictions:
-        warn(message)
-    notes = (*_notes(maxima_mm, distribution, constants), *contradictions)
-    return Analysis(maxima_mm, distributions, intensity_mm_h, curves, notes)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -373,6 +345,84 @@ class Analysis(ShownAsTable):
         return self.notes
 
 
+def analyse(
+    rain: Any,
+    minutes: ArrayLike | None = None,
+    return_periods: ArrayLike = (2, 5, 10, 30, 50, 100),
+    *,
+    distribution: str = "gumbel",
+    formula: str = "cleveland",
+    min_days: float = 330,
+) -> Analysis:
+    """The table of T-year intensities, and a curve for each return period.
+
+        r(t, T) = 60 R(t, T) / t
+
+    R is the T-year depth, from a distribution fitted to the annual maxima of the duration t.
+    Each duration uses all its own years. No factor is applied for the clock: maxima of calendar
+    days or clock hours are lower than those of moving sums. Depths that fall with the duration
+    and curves that cross get a warning.
+
+    Parameters
+    ----------
+    rain
+        A record of ten years or more, or its `rain_mm`. Or annual maxima in mm: a table or a dict
+        with the minutes as its labels, or a list of results of `io.read_annual_maxima`.
+    minutes
+        The durations to use. Without it, all those of the maxima, or see `maxima_by_duration`.
+    return_periods
+        In years, above 1.
+    distribution
+        As in `frequency.fit`. Gumbel's has no shape to fit, so neighbouring durations seldom
+        contradict each other. Judge it by each distribution's `slsc`.
+    formula
+        As in `fit`.
+    min_days
+        For a record, as in `maxima_by_duration`.
+
+    Returns
+    -------
+    Analysis
+
+    Plain code
+    ----------
+    One column of the table. The library then gives each column to `fit`.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import frequency, intensity
+    >>> def intensities_mm_h(maxima_mm, return_period):
+    ...     column_mm_h = []
+    ...     for minutes, depths_mm in maxima_mm.items():
+    ...         depth_mm = frequency.fit(depths_mm, "gumbel").quantile(return_period)
+    ...         column_mm_h.append(60 * depth_mm / minutes)
+    ...     return column_mm_h
+    >>> hourly_mm = np.array([31, 45, 28, 62, 38, 51, 35, 74, 42, 33])
+    >>> maxima_mm = {10: 0.35 * hourly_mm, 60: hourly_mm, 180: 1.6 * hourly_mm}
+    >>> theirs = intensity.analyse(maxima_mm, return_periods=[50]).intensity_mm_h[50]
+    >>> np.allclose(intensities_mm_h(maxima_mm, 50), theirs)
+    True
+    """
+    constants = 3 - len(_fixed_in(formula))
+    periods = sorted_labels("return_period", return_periods)
+    if times_of(rain) is None:
+        maxima_mm = given_maxima(rain, minutes)
+    else:
+        maxima_mm = maxima_by_duration(rain, minutes, min_days=min_days)
+    distributions = {
+        each: _distribution(maxima_mm[each], each, distribution) for each in maxima_mm.columns
+    }
+    depth_mm = pd.DataFrame(
+        [each.quantile(periods) for each in distributions.values()], maxima_mm.columns, periods
+    )
+    intensity_mm_h = depth_mm.mul(60 / depth_mm.index, axis=0)
+    curves = {years: fit(depth_mm.index, intensity_mm_h[years], formula) for years in periods}
+    contradictions = _contradictions(depth_mm, curves)
+    for message in contradictions:
+        warn(message)
+    notes = (*_notes(maxima_mm, distribution, constants), *contradictions)
+    return Analysis(maxima_mm, distributions, intensity_mm_h, curves, notes)
+
+
 def centre_peaked_mm(curve: Curve, duration_h: float, dt_h: float, peak_at: float = 0.5) -> Array:
     """A design storm that holds the curve's depth for every duration at once.
 
@@ -399,6 +449,28 @@ def centre_peaked_mm(curve: Curve, duration_h: float, dt_h: float, peak_at: floa
     --------
     >>> centre_peaked_mm(Curve(a=7200, b=60), duration_h=3, dt_h=1).round()
     array([20., 60., 10.])
+
+    Plain code
+    ----------
+    The alternating block method, with the peak at the centre. The library can put the peak
+    anywhere.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def storm_mm(a, b, n, steps, step_minutes):
+    ...     rain_mm, so_far_mm = [], 0
+    ...     for block in range(1, steps + 1):
+    ...         minutes = block * step_minutes
+    ...         depth_mm = a / (minutes**n + b) * minutes / 60
+    ...         if block % 2 == 0:
+    ...             rain_mm.insert(0, depth_mm - so_far_mm)  # Before the peak.
+    ...         else:
+    ...             rain_mm.append(depth_mm - so_far_mm)  # The peak, and then after it.
+    ...         so_far_mm = depth_mm
+    ...     return rain_mm
+    >>> theirs = intensity.centre_peaked_mm(intensity.Curve(1200, 8, 0.7), duration_h=3, dt_h=0.5)
+    >>> np.allclose(storm_mm(1200, 8, 0.7, steps=6, step_minutes=30), theirs)
+    True
     """
     if not isinstance(curve, Curve):
         raise InputError(translate("Give one Curve, such as analyse(record).curves[50]."))
@@ -450,10 +522,17 @@ def rational_peak_m3s(runoff_coefficient: float, intensity_mm_h: Any, area_km2: 
     -------
     Q in m³/s, in the same form as r.
 
-    Examples
-    --------
-    >>> float(rational_peak_m3s(0.5, 72, area_km2=2))
-    20.0
+    Plain code
+    ----------
+    The 3.6 is only a change of units, written out here.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def peak_m3s(runoff_coefficient, intensity_mm_h, area_km2):
+    ...     rain_m_s = intensity_mm_h / 1000 / 3600
+    ...     return runoff_coefficient * rain_m_s * area_km2 * 1000**2
+    >>> np.allclose(peak_m3s(0.5, 72, 2), intensity.rational_peak_m3s(0.5, 72, area_km2=2))
+    True
     """
     check_number("runoff_coefficient", runoff_coefficient, 0, 1)
     check_shaped("intensity_mm_h", intensity_mm_h)
@@ -499,6 +578,24 @@ def rational_hydrograph_m3s(
     array or Series
         Q in m³/s at the end of each step, and on after the rain until it is 0. Rain with times
         gives a Series with times.
+
+    Plain code
+    ----------
+    For a tc of whole steps. The library reads the running total between steps too.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def hydrograph_m3s(runoff_coefficient, rain_mm, area_km2, tc_steps, dt_h):
+    ...     discharge_m3s = []
+    ...     for end in range(1, len(rain_mm) + tc_steps + 1):
+    ...         recent_mm = sum(rain_mm[max(end - tc_steps, 0) : end])
+    ...         mean_mm_h = recent_mm / (tc_steps * dt_h)
+    ...         discharge_m3s.append(runoff_coefficient * mean_mm_h * area_km2 / 3.6)
+    ...     return discharge_m3s
+    >>> rain_mm = [2, 6, 20, 9, 3]
+    >>> theirs = intensity.rational_hydrograph_m3s(0.7, rain_mm, 2, 45, dt_h=0.25)
+    >>> np.allclose(hydrograph_m3s(0.7, rain_mm, 2, tc_steps=3, dt_h=0.25), theirs)
+    True
     """
     depths_mm, dt_h, times = check_steps("rain_mm", rain_mm, dt_h)
     window_h = check_number("concentration_minutes", concentration_minutes, 1, 14400) / 60
@@ -526,6 +623,22 @@ def kraven_minutes(length_m: ArrayLike, slope: ArrayLike, inlet_minutes: float) 
         The channel's length L and its fall per metre: numbers, or a value for each reach.
     inlet_minutes
         The time that the rain takes to reach the head of the channel.
+
+    Plain code
+    ----------
+    Reach by reach.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def tc_minutes(lengths_m, slopes, inlet_minutes):
+    ...     minutes = inlet_minutes
+    ...     for length_m, slope in zip(lengths_m, slopes):
+    ...         speed_m_s = 3.5 if slope >= 1 / 100 else 3.0 if slope >= 1 / 200 else 2.1
+    ...         minutes += length_m / speed_m_s / 60
+    ...     return minutes
+    >>> reaches = [800, 1200, 2000], [1 / 50, 1 / 150, 1 / 400]
+    >>> np.allclose(tc_minutes(*reaches, 20), intensity.kraven_minutes(*reaches, 20))
+    True
     """
     length_m, slope = aligned(length_m=length_m, slope=slope)
     lengths_m = check_series("length_m", np.ravel(length_m))
@@ -547,6 +660,17 @@ def pwri_minutes(length_m: float, slope: float, land: str) -> float:
         The length L from the basin's farthest point, and the mean fall per metre S along it.
     land
         "rural" for C = 1.67 × 10⁻³, or "urban" for C = 2.40 × 10⁻⁴.
+
+    Plain code
+    ----------
+    For rural land.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def tc_minutes(length_m, slope):
+    ...     return 60 * 1.67e-3 * (length_m / slope**0.5) ** 0.7
+    >>> np.allclose(tc_minutes(3000, 0.02), intensity.pwri_minutes(3000, 0.02, "rural"))
+    True
     """
     _check_path(length_m, slope)
     if land not in tuple(_PWRI_HOURS):
@@ -577,6 +701,22 @@ def kadoya_minutes(
     --------
     >>> round(kadoya_minutes(10, 50, c=290), 1)
     122.4
+
+    Plain code
+    ----------
+    With a curve: guess tc, read its intensity, and get a better tc (a fixed-point iteration).
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import intensity
+    >>> def tc_minutes(area_km2, a, b, n, c, runoff_coefficient):
+    ...     minutes = 60
+    ...     for _ in range(30):
+    ...         effective_mm_h = runoff_coefficient * a / (minutes**n + b)
+    ...         minutes = c * area_km2**0.22 * effective_mm_h**-0.35
+    ...     return minutes
+    >>> theirs = intensity.kadoya_minutes(10, intensity.Curve(1200, 8, 0.7), 290, 0.7)
+    >>> np.allclose(tc_minutes(10, 1200, 8, 0.7, c=290, runoff_coefficient=0.7), theirs)
+    True
     """
     curve = intensity_mm_h if isinstance(intensity_mm_h, Curve) else None
     if curve and runoff_coefficient is None:

@@ -67,6 +67,29 @@ class LossLaw:
     --------
     >>> round(float(CHIKUGO.cumulative_mm(100, 10)), 3)
     64.234
+
+    Plain code
+    ----------
+    The law turned into a loss for each step, as `step_losses_mm` does.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import losses
+    >>> def step_losses_mm(rain_mm, dt_h, c, a, b):
+    ...     fallen_mm = hours = lost_mm = 0.0  # The state.
+    ...     losses_mm = []
+    ...     for depth_mm in rain_mm:
+    ...         fallen_mm += depth_mm
+    ...         if fallen_mm > 0:  # The clock starts with the first wet step.
+    ...             hours += dt_h
+    ...         owed_mm = c * fallen_mm**a * hours**b - lost_mm
+    ...         loss_mm = min(max(owed_mm, 0), depth_mm)  # The next rain pays what this cannot.
+    ...         lost_mm += loss_mm
+    ...         losses_mm.append(loss_mm)
+    ...     return losses_mm
+    >>> rain_mm = [0, 3, 12, 0, 30, 8]
+    >>> theirs = losses.LossLaw(c=1.67, a=0.75, b=0.08).step_losses_mm(rain_mm, dt_h=2)
+    >>> np.allclose(step_losses_mm(rain_mm, 2, c=1.67, a=0.75, b=0.08), theirs)
+    True
     """
 
     c: float
@@ -240,6 +263,23 @@ class LossLaw:
         -------
         array
             Losses in mm, as draws × steps.
+
+        Plain code
+        ----------
+        One z a flood, which raises or lowers all its losses together.
+
+        >>> import numpy as np
+        >>> from course_lib.rainfall import losses
+        >>> def random_losses_mm(rain_mm, mean_losses_mm, sigma0, draws, seed):
+        ...     dice, floods_mm = np.random.default_rng(seed), []
+        ...     for _ in range(draws):
+        ...         factor = 1 + sigma0 * dice.standard_normal()
+        ...         floods_mm.append(np.clip(factor * mean_losses_mm, 0, rain_mm))
+        ...     return floods_mm
+        >>> law, rain_mm = losses.CHIKUGO, [3, 12, 30, 8]
+        >>> mine = random_losses_mm(rain_mm, law.step_losses_mm(rain_mm, 1), law.sigma0, 5, seed=0)
+        >>> np.allclose(mine, law.random_losses_mm(rain_mm, 1, draws=5, seed=0))
+        True
         """
         rain_mm, dt_h, _ = check_steps("rain_mm", rain_mm, dt_h)
         size = (check_count("draws", draws, 1, 1e6), len(rain_mm) if each_step else 1)
@@ -303,6 +343,28 @@ def fit(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) -> LossLaw:
     -------
     LossLaw
         With c, a, b and σ₀. `standard_errors` says how well the floods settle them.
+
+    Plain code
+    ----------
+    The three normal equations, summed flood by flood. The library gives the same problem to
+    `np.linalg.lstsq`.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import losses
+    >>> def fit_law(rain_mm, hours, loss_mm):
+    ...     left, right = np.zeros((3, 3)), np.zeros(3)
+    ...     for rain, duration, loss in zip(rain_mm, hours, loss_mm):
+    ...         row = np.array([1, np.log10(rain), np.log10(duration)])
+    ...         left += np.outer(row, row)
+    ...         right += row * np.log10(loss)
+    ...     log_c, a, b = np.linalg.solve(left, right)
+    ...     by_law_mm = 10**log_c * np.array(rain_mm) ** a * np.array(hours) ** b
+    ...     return 10**log_c, a, b, np.std(loss_mm / by_law_mm - 1)
+    >>> rain_mm, hours = [60, 95, 140, 210, 320, 180], [8, 30, 14, 40, 36, 60]
+    >>> loss_mm = [41, 72, 80, 131, 160, 125]
+    >>> law = losses.fit(rain_mm, hours, loss_mm)
+    >>> np.allclose(fit_law(rain_mm, hours, loss_mm), [law.c, law.a, law.b, law.sigma0])
+    True
     """
     logs = _logs(rain_mm, hours, loss_mm)
     columns = np.column_stack([np.ones(logs.shape[1]), *logs[:2]])
@@ -333,6 +395,24 @@ def standard_errors(rain_mm: ArrayLike, hours: ArrayLike, loss_mm: ArrayLike) ->
     DataFrame
         Rows `log10_c`, `a` and `b`. Columns `value`, `standard_error`, and `low` and `high`, the
         90% confidence interval by Student's t with n − 3 degrees of freedom.
+
+    Plain code
+    ----------
+    The equation as it stands. The library avoids forming XᵀX, which loses digits.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import losses
+    >>> def errors(rain_mm, hours, loss_mm):
+    ...     x = np.log10([[10, rain, duration] for rain, duration in zip(rain_mm, hours)])
+    ...     inverse = np.linalg.inv(x.T @ x)
+    ...     residuals = np.log10(loss_mm) - x @ inverse @ x.T @ np.log10(loss_mm)
+    ...     variance = sum(residuals**2) / (len(loss_mm) - 3)
+    ...     return (variance * np.diag(inverse)) ** 0.5
+    >>> rain_mm, hours = [60, 95, 140, 210, 320, 180], [8, 30, 14, 40, 36, 60]
+    >>> loss_mm = [41, 72, 80, 131, 160, 125]
+    >>> theirs = losses.standard_errors(rain_mm, hours, loss_mm).standard_error
+    >>> np.allclose(errors(rain_mm, hours, loss_mm), theirs)
+    True
     """
     law, logs = fit(rain_mm, hours, loss_mm), _logs(rain_mm, hours, loss_mm)
     values = np.array([np.log10(law.c), law.a, law.b])
@@ -414,6 +494,23 @@ def partial_correlation(xy: float, xz: float, yz: float) -> float:
     --------
     >>> round(partial_correlation(0.9794, 0.7973, 0.8111), 3)
     0.942
+
+    Plain code
+    ----------
+    What the formula means: take z's straight line out of x and of y, and correlate what is left.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import losses
+    >>> def partial(x, y, z):
+    ...     x_left = x - np.polyval(np.polyfit(z, x, 1), z)
+    ...     y_left = y - np.polyval(np.polyfit(z, y, 1), z)
+    ...     return np.corrcoef(x_left, y_left)[0, 1]
+    >>> rain_mm, hours = [60, 95, 140, 210, 320, 180], [8, 30, 14, 40, 36, 60]
+    >>> loss_mm = [41, 72, 80, 131, 160, 125]
+    >>> x, y, z = np.log10([hours, loss_mm, rain_mm])
+    >>> r = np.corrcoef([x, y, z])
+    >>> np.allclose(partial(x, y, z), losses.partial_correlation(r[0, 1], r[0, 2], r[1, 2]))
+    True
     """
     for name, value in {"xy": xy, "xz": xz, "yz": yz}.items():
         check_number(name, value, -1, 1)

@@ -37,6 +37,22 @@ def step_average(rain_mm: ArrayLike, dt: float | None, coarse_dt: float) -> Arra
     --------
     >>> step_average([4, 0, 1, 1, 3], 1, 2)
     array([2., 2., 1., 1., 3.])
+
+    Plain code
+    ----------
+    For a ΔT of whole steps. The library works on the running total, so it takes any ΔT.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall.steps import step_average
+    >>> def averaged_mm(rain_mm, steps):
+    ...     result_mm = []
+    ...     for start in range(0, len(rain_mm), steps):
+    ...         block_mm = rain_mm[start : start + steps]
+    ...         result_mm += [sum(block_mm) / len(block_mm)] * len(block_mm)
+    ...     return result_mm
+    >>> rain_mm = [4, 0, 1, 1, 3, 8, 2, 5]
+    >>> np.allclose(averaged_mm(rain_mm, 3), step_average(rain_mm, 10, 30))
+    True
     """
     rain_mm, dt = _with_step_in_any_unit(rain_mm, dt)
     ratio = check_positive("coarse_dt", coarse_dt) / dt
@@ -79,6 +95,24 @@ def relative_spectrum(
     -------
     Series
         A, from 0 to 1, by `cycles_per_h`.
+
+    Plain code
+    ----------
+    Window by window. The library calls `scipy.signal.welch`.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall.steps import relative_spectrum
+    >>> def amplitudes(rain_mm, window):
+    ...     swings_mm = rain_mm - np.mean(rain_mm)
+    ...     hann = np.sin(np.pi * np.arange(window) / window) ** 2
+    ...     power = 0
+    ...     for start in range(0, len(rain_mm) - window + 1, window // 2):
+    ...         power += np.abs(np.fft.rfft(hann * swings_mm[start : start + window])) ** 2
+    ...     power = power[1:-1]  # Without the mean, and the cycle of two steps.
+    ...     return (power / power.max()) ** 0.5
+    >>> rain_mm = np.random.default_rng(0).gamma(0.5, 4, 200)
+    >>> np.allclose(amplitudes(rain_mm, 48), relative_spectrum(rain_mm, dt_h=1, window_h=48))
+    True
     """
     rain_mm, dt_h, _ = check_steps("rain_mm", rain_mm, dt_h)
     window = round(check_positive("window_h", window_h) / dt_h)

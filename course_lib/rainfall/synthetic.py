@@ -65,6 +65,30 @@ def lognormal_field(
     -------
     array
         r in mm/h, as rows × columns.
+
+    Plain code
+    ----------
+    Draw g from the covariance of every pair of cells, which suits only a small grid. The library
+    uses a Fourier transform, so the two agree over many fields: here in m, δ and the correlation at
+    L.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import synthetic
+    >>> def fields_mm_h(side, cell_m, mean_mm_h, variation, correlation_m, count):
+    ...     y_m, x_m = cell_m * np.indices((side, side)).reshape(2, -1)
+    ...     distance_m = np.hypot(x_m[:, None] - x_m, y_m[:, None] - y_m)
+    ...     covariance = np.log(1 + variation**2 * np.exp(-((distance_m / correlation_m) ** 2)))
+    ...     variances, patterns = np.linalg.eigh(covariance)  # Patterns that vary independently.
+    ...     noise = np.random.default_rng(0).standard_normal((count, side**2))
+    ...     g = (noise * variances.clip(0) ** 0.5) @ patterns.T
+    ...     return (mean_mm_h * np.exp(g) / (1 + variation**2) ** 0.5).reshape(count, side, side)
+    >>> def summary(r):
+    ...     two_apart = np.corrcoef(r[:, :, 2:].ravel(), r[:, :, :-2].ravel())[0, 1]
+    ...     return r.mean() / 10, r.std() / r.mean(), two_apart
+    >>> mine = fields_mm_h(12, 500, 10, 0.5, 1000, count=500)
+    >>> theirs = [synthetic.lognormal_field((12, 12), 500, 10, 0.5, 1000, n) for n in range(500)]
+    >>> np.allclose(summary(mine), summary(np.array(theirs)), atol=0.03)
+    True
     """
     rows, columns = (check_count("shape", size, 1) for size in shape)
     mean_mm_h = check_number("mean_mm_h", mean_mm_h, 0)
@@ -128,6 +152,23 @@ def block_average(field: ArrayLike, block_cells: int, weights: ArrayLike | None 
     -------
     array
         A grid of the shape and the unit of `field`.
+
+    Plain code
+    ----------
+    Block by block.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import synthetic
+    >>> def averaged(field, side, weights):
+    ...     result = np.empty(field.shape)
+    ...     for row in range(0, field.shape[0], side):
+    ...         for column in range(0, field.shape[1], side):
+    ...             block = slice(row, row + side), slice(column, column + side)
+    ...             result[block] = np.sum(weights[block] * field[block]) / np.sum(weights[block])
+    ...     return result
+    >>> field, weights = np.random.default_rng(0).random((2, 5, 7))
+    >>> np.allclose(averaged(field, 3, weights), synthetic.block_average(field, 3, weights))
+    True
     """
     field, weights = aligned(field=field, weights=weights)
     shape = np.shape(field)
@@ -171,6 +212,25 @@ def coloured_noise_rain(
     -------
     array
         The depth rᵢ in each step, in mm.
+
+    Plain code
+    ----------
+    Each step keeps a share ρ of the last one's noise: an autoregressive process, AR(1).
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import synthetic
+    >>> def rain_mm(steps, dt_h, mean_mm_h, deviation_mm_h, correlation_h, seed):
+    ...     dice, rho = np.random.default_rng(seed), math.exp(-dt_h / correlation_h)
+    ...     noise_mm_h, depths_mm = deviation_mm_h * dice.standard_normal(), []
+    ...     for _ in range(steps):
+    ...         depths_mm.append(max(mean_mm_h + noise_mm_h, 0) * dt_h)
+    ...         shock_mm_h = deviation_mm_h * math.sqrt(1 - rho**2) * dice.standard_normal()
+    ...         noise_mm_h = rho * noise_mm_h + shock_mm_h
+    ...     return depths_mm
+    >>> theirs = synthetic.coloured_noise_rain(100, 0.25, 5, 6, 2, seed=0)
+    >>> np.allclose(rain_mm(100, 0.25, 5, 6, 2, seed=0), theirs)
+    True
     """
     rho = np.exp(-check_positive("dt_h", dt_h) / check_positive("correlation_h", correlation_h))
     shocks = np.random.default_rng(check_count("seed", seed, 0)).standard_normal(
@@ -207,6 +267,25 @@ def field_statistics(field_mm_h: ArrayLike, cell_m: float) -> pd.Series:
     -----
     CourseWarning
         If α is shorter than a cell, which cannot show it.
+
+    Plain code
+    ----------
+    α, one distance at a time. The library gets all distances at once from a Fourier transform.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import synthetic
+    >>> def correlation_m(field_mm_h, cell_m):
+    ...     swings, last = field_mm_h - field_mm_h.mean(), 1
+    ...     for lag in range(1, min(swings.shape)):
+    ...         down, across = swings[lag:] * swings[:-lag], swings[:, lag:] * swings[:, :-lag]
+    ...         rho = np.append(down, across).mean() / swings.var()
+    ...         if rho <= 1 / np.e:
+    ...             return cell_m * (lag - (1 / np.e - rho) / (last - rho))
+    ...         last = rho
+    >>> field_mm_h = synthetic.lognormal_field((30, 40), 500, 10, 0.5, 2000, seed=0)
+    >>> theirs = synthetic.field_statistics(field_mm_h, 500).correlation_m
+    >>> np.allclose(correlation_m(field_mm_h, 500), theirs)
+    True
     """
     field_mm_h, cell_m = check_shaped("field_mm_h", field_mm_h), check_positive("cell_m", cell_m)
     if field_mm_h.ndim != 2:
@@ -259,6 +338,25 @@ def series_statistics(rain_mm: ArrayLike, dt_h: float | None = None) -> pd.Serie
     --------
     >>> series_statistics([0, 0, 0, 0, 4, 4, 4, 4], dt_h=0.5).round(2).tolist()
     [4.0, 4.0, 0.84]
+
+    Plain code
+    ----------
+    γ, from the autocorrelation at one lag after another. The library gets all lags at once from a
+    Fourier transform.
+
+    >>> import numpy as np
+    >>> from course_lib.rainfall import synthetic
+    >>> def correlation_h(rain_mm, dt_h):
+    ...     swings, last = rain_mm - np.mean(rain_mm), 1
+    ...     for lag in range(1, len(swings)):
+    ...         rho = np.sum(swings[lag:] * swings[:-lag]) / np.sum(swings**2)
+    ...         if rho <= 1 / np.e:
+    ...             return dt_h * (lag - (1 / np.e - rho) / (last - rho))
+    ...         last = rho
+    >>> rain_mm = np.array([0, 1, 3, 6, 8, 7, 4, 3, 1, 1, 0, 0])
+    >>> theirs = synthetic.series_statistics(rain_mm, dt_h=0.5).correlation_h
+    >>> np.allclose(correlation_h(rain_mm, 0.5), theirs)
+    True
     """
     rain_mm, dt_h, _ = check_steps("rain_mm", rain_mm, dt_h)
     rain_mm_h = rain_mm / dt_h
