@@ -287,7 +287,7 @@ class Study(ShownAsTable):
         """The model with its area, whichever way they were given."""
         return as_runoff_model(self.model, self.area_km2)
 
-    def _rows(self) -> list[tuple[str, str]]:
+    def _rows(self) -> list[tuple[str, ...]]:
         p, alpha = (
             ", ".join(f"{value:.3g}" for value in np.atleast_1d(values))
             for values in (self.cascade.p, self.cascade.alpha)
