@@ -28,20 +28,24 @@ from course_lib.design_storms._storms import (
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
 
-_FEW_STORMS = 5
-_FEWEST_STEPS = 6
+# Both are choices, and bring only a note.
+_FEW_STORMS = 5  # With fewer kept, the largest peak rests on very few patterns.
+_FEWEST_STEPS = 6  # In the design duration. With fewer, a storm has hardly any shape.
 
 
 class _Screening(NamedTuple):
     spell: slice
     observed_mm: float
     ratio: float
-    breaches_mm: dict[Limit, float]
+    raised_mm: dict[Limit, float]  # What stretching made of the depth that each limit is about.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan(ShownAsTable):
     """Observed storms, stretched, screened and routed. It shows a row for each.
+
+        ratio = design depth / the storm's largest depth in the design duration
+        design flood = the largest peak of the storms that keep `most_ratio` and the limits
 
     Storms are judged at `depth_mm`, in the climate of the record that gave the limits. They are
     then stretched to `climate_factor` × `depth_mm`, and routed from an empty basin. Rejected ones
@@ -64,6 +68,37 @@ class Plan(ShownAsTable):
         The largest stretch ratio that is kept, or None for any. About 2 is customary.
     climate_factor
         What the design depth is multiplied by.
+
+    Plain code
+    ----------
+    For hourly storms that last the design duration, with a limit on one hour. Of the three here,
+    the second breaks that limit, and the third the ratio. The library also takes longer storms,
+    sub-basins and dams.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from course_lib.design_storms import Limit, Plan
+    >>> from course_lib.runoff.model import RunoffModel
+    >>> from course_lib.runoff.storage import Linear
+    >>> def design_flood_m3s(storms_mm, model, depth_mm, hour_limit_mm, most_ratio, climate_factor):
+    ...     peaks_m3s = []
+    ...     for rain_mm in storms_mm:
+    ...         ratio = max(depth_mm / sum(rain_mm), 1)
+    ...         too_sharp = ratio > 1 and ratio * max(rain_mm) > hour_limit_mm
+    ...         if ratio > most_ratio or too_sharp:  # Judged before the climate factor.
+    ...             continue
+    ...         ratio = max(climate_factor * depth_mm / sum(rain_mm), 1)
+    ...         design_mm = [ratio * each_mm for each_mm in rain_mm] + [0] * 48
+    ...         peaks_m3s.append(model.simulate(design_mm, 1).peak_m3s)
+    ...     return max(peaks_m3s)
+    >>> storms_mm = {"A": [30, 40, 30, 20], "B": [5, 10, 80, 15], "C": [5, 10, 20, 20]}
+    >>> model = RunoffModel(Linear(k=3), area_km2=36, losses=0.8)
+    >>> mine = design_flood_m3s(storms_mm.values(), model, 180, 70, 2, climate_factor=1.1)
+    >>> times = pd.date_range("2020-07-04", periods=4, freq="h")
+    >>> storms = {name: pd.Series(rain_mm, times) for name, rain_mm in storms_mm.items()}
+    >>> plan = Plan(storms, model, 180, 4, limits=[Limit(1, 70)], climate_factor=1.1)
+    >>> np.allclose(mine, plan.basic_peak_m3s)
+    True
     """
 
     storms: Mapping[str, Rain]
@@ -115,18 +150,18 @@ class Plan(ShownAsTable):
         spell, observed_mm = wettest_spell(basin_rain(rain_mm, self.model), self.duration_h)
         ratio = max(self.depth_mm / observed_mm, 1)
         stretched_mm = multiplied(rain_mm, spell, ratio)
-        found_mm = {
-            limit: limit._breach_mm(rain_mm, stretched_mm, self.model) for limit in self.limits
+        raised_mm = {
+            limit: limit._raised_to_mm(rain_mm, stretched_mm, self.model) for limit in self.limits
         }
-        breaches_mm = {limit: depth_mm for limit, depth_mm in found_mm.items() if depth_mm}
-        return _Screening(spell, observed_mm, ratio, breaches_mm)
+        return _Screening(spell, observed_mm, ratio, raised_mm)
 
     def _reason(self, storm: str) -> str:
         """Empty for a storm that is kept."""
-        *_, ratio, breaches_mm = self._screenings[storm]
+        *_, ratio, raised_mm = self._screenings[storm]
         reasons = [
             f"{limit._place()}: {depth_mm:.1f} > {limit.depth_mm:.1f} mm"
-            for limit, depth_mm in breaches_mm.items()
+            for limit, depth_mm in raised_mm.items()
+            if depth_mm > limit.depth_mm + 1e-9
         ]
         if self.most_ratio is not None and ratio > self.most_ratio + 1e-9:
             too_far = translate("ratio {ratio:.2f} > {most:g}", ratio=ratio, most=self.most_ratio)
@@ -247,12 +282,8 @@ class Plan(ShownAsTable):
             if len(flood.discharge_m3s) < steps:
                 flood = route(model, rain_mm, step_h(rain_mm), steps)
             table[name] = flood.discharge_m3s[:steps]
-        table.attrs["synthetic"] = self._is_synthetic
+        table.attrs["synthetic"] = is_synthetic(self)
         return table
-
-    @property
-    def _is_synthetic(self) -> bool:
-        return any(rain_mm.attrs.get("synthetic") for rain_mm in self.storms.values())
 
     def _heading(self) -> tuple[str, ...]:
         peaks = [translate("Without dams (m³/s)"), translate("With dams (m³/s)")]
@@ -332,3 +363,15 @@ class Plan(ShownAsTable):
                 translate("Steps of {dt_h:g} h hide the bursts, so the peak is too low.", dt_h=dt_h)
             )
         return [*notes, *self._flood(storm, dams=True).notes]
+
+
+def is_synthetic(plan: Plan) -> bool:
+    return any(rain_mm.attrs.get("synthetic") for rain_mm in plan.storms.values())
+
+
+def shares_of_limits(plan: Plan) -> list[float]:
+    """For each storm, the largest share of a limit that stretching reaches. Over 1 rejects it."""
+    return [
+        max((depth_mm / limit.depth_mm for limit, depth_mm in each.raised_mm.items()), default=0)
+        for each in plan._screenings.values()
+    ]

@@ -15,6 +15,9 @@ reported. Lists, arrays and pandas' own 0, 1, 2, … pair up by position. Column
 east and north, or longitude and latitude are taken by their names.
 
 There is a warning if gauges over 50 km away carry more than a quarter of the weight.
+
+The arithmetic is all here: `_weights` for inverse distance, and `_ThiessenAreas` for Thiessen. The
+`_areal_*.py` files only match the gauges' names, and bring everything into one frame of metres.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,83 +49,12 @@ __all__ = [
     "thiessen_weights",
 ]
 
-
-class _ThiessenAreas:
-    """The areas in one basin, for whichever of its gauges are working. All in metres."""
-
-    def __init__(self, xy: Array, polygon: Any) -> None:
-        self._xy, self._polygon = xy, polygon
-        self._box = shapely.box(*polygon.bounds)
-        # When a gauge fails, only its neighbours' polygons change. The others are cut once.
-        self._known_m2: dict[bytes, float] = {}
-
-    def of(self, working: np.ndarray) -> Array:
-        """Each working gauge's area in m². Gauges at one place share theirs equally."""
-        places, place_of, counts = np.unique(
-            self._xy[working].round(3), axis=0, return_inverse=True, return_counts=True
-        )
-        if len(places) == 1:
-            return np.full(len(working), self._polygon.area / len(working))
-        cells = shapely.get_parts(
-            shapely.voronoi_polygons(shapely.multipoints(places), extend_to=self._box)
-        )
-        areas_m2 = np.zeros(len(places))
-        for cell in shapely.intersection(cells, self._box):
-            if cell.area > 0:
-                owner = np.hypot(*(places - cell.centroid.coords[0]).T).argmin()
-                areas_m2[owner] += self._area_inside_m2(cell)
-        return (areas_m2 / counts)[place_of.ravel()]
-
-    def _area_inside_m2(self, cell: Any) -> float:
-        key = shapely.get_coordinates(shapely.normalize(cell)).round(3).tobytes()
-        if key not in self._known_m2:
-            self._known_m2[key] = self._polygon.intersection(cell).area
-        return self._known_m2[key]
-
-
-_GRID_POINTS = 4000
-_MOST_DISTANCES = 20_000_000
+_GRID_POINTS = 4000  # A choice between time and detail: about 63 points across a square basin.
+_MOST_DISTANCES = 20_000_000  # 160 MB.
 
 _ByGauge = ArrayLike | Mapping[Any, Any]
 _Units = Literal["degrees", "metres"] | None
 _Coordinates = _Units | Literal["corner", "file"]
-
-
-def _by_working_gauges(rain_mm: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Steps with the same gauges working share their weights. Yields those steps and gauges."""
-    working = ~np.isnan(rain_mm)
-    packed = np.ascontiguousarray(np.packbits(working, axis=1))
-    _, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)
-    order = np.argsort(pattern, kind="stable")
-    for steps in np.split(order, np.flatnonzero(np.diff(pattern[order])) + 1):
-        if working[steps[0]].any():
-            yield steps, np.flatnonzero(working[steps[0]])
-
-
-def _distances(targets: Array, gauges: Array) -> Array:
-    if len(targets) * len(gauges) > _MOST_DISTANCES:
-        raise InputError(
-            translate(
-                "There are too many points for this many gauges. Use fewer points or larger cells."
-            )
-        )
-    return cdist(targets, gauges)
-
-
-def _weights(distances: Array, power: float) -> Array:
-    """Eq. 1 as targets × gauges. An infinite power gives all to the nearest gauge, like
-    Thiessen.
-    """
-    nearest = distances.min(axis=1, keepdims=True)
-    # Relative to the nearest gauge, so that a large power cannot overflow, and a target on a
-    # gauge takes that gauge's value.
-    ratios = np.divide(nearest, distances, out=np.ones_like(distances), where=distances > 0)
-    weights = np.where(ratios > 0, ratios**power, 0)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _check_power(power: float) -> float:
-    return power if power == np.inf else check_number("power", power, 0)
 
 
 def idw(
@@ -159,10 +91,24 @@ def idw(
     array
         The rain in mm at each target, or steps × targets. NaN where no gauge works.
 
-    Examples
-    --------
-    >>> idw([(0, 0), (3000, 0)], [10, 19], [(1000, 0)])
-    array([11.])
+    Plain code
+    ----------
+    One target that is not on a gauge. The library takes many, and leaves out gauges that are NaN.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def rain_at_mm(target_xy, gauge_xy, rain_mm, power):
+    ...     weighted_mm = weights = 0
+    ...     for xy, depth_mm in zip(gauge_xy, rain_mm):
+    ...         weight = 1 / math.dist(xy, target_xy) ** power
+    ...         weighted_mm += weight * depth_mm
+    ...         weights += weight
+    ...     return weighted_mm / weights
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> mine = rain_at_mm((3000, 2000), gauge_xy, rain_mm, power=3)
+    >>> np.allclose(mine, areal.idw(gauge_xy, rain_mm, [(3000, 2000)], power=3))
+    True
     """
     rain = as_rain(rain_mm)
     gauges, targets = place_targets(check_gauges(gauge_xy, rain), target_xy, coordinates)
@@ -178,10 +124,14 @@ def idw(
     return result if np.ndim(rain) == 2 else result[0]
 
 
-def _like_input(values: Array, rain_mm: Any, name: str) -> Any:
-    if isinstance(rain_mm, pd.DataFrame):
-        return pd.Series(values, rain_mm.index, name=name)
-    return values if np.ndim(rain_mm) == 2 else float(values[0])
+def _weights(distances: Array, power: float) -> Array:
+    """Eq. 1 as targets × gauges. An infinite power gives all to the nearest, like Thiessen."""
+    nearest = distances.min(axis=1, keepdims=True)
+    # Relative to the nearest gauge, so that a large power cannot overflow, and a target on a
+    # gauge takes that gauge's value.
+    ratios = np.divide(nearest, distances, out=np.ones_like(distances), where=distances > 0)
+    weights = np.where(ratios > 0, ratios**power, 0)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def basin_mean(
@@ -223,6 +173,27 @@ def basin_mean(
     -------
     float, array or Series
         The basin's rain in mm: a number, or one for each step. A DataFrame gives a Series.
+
+    Plain code
+    ----------
+    For a rectangle. The library keeps the points inside any outline, and averages the weights once
+    for all steps.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def mean_mm(gauge_xy, rain_mm, width_m, height_m, cell_m, power):
+    ...     at_points_mm = []
+    ...     for x in np.arange(cell_m / 2, width_m, cell_m):
+    ...         for y in np.arange(cell_m / 2, height_m, cell_m):
+    ...             weights = [1 / math.dist(xy, (x, y)) ** power for xy in gauge_xy]
+    ...             at_points_mm.append(np.dot(weights, rain_mm) / sum(weights))
+    ...     return np.mean(at_points_mm)
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> theirs = areal.basin_mean(gauge_xy, rain_mm, basin, power=3, cell_m=500)
+    >>> np.allclose(mean_mm(gauge_xy, rain_mm, 8000, 6000, 500, power=3), theirs)
+    True
     """
     rain = as_rain(rain_mm)
     gauges, polygon, _ = place(check_gauges(gauge_xy, rain), basin, coordinates)
@@ -269,6 +240,27 @@ def thiessen_weights(
     >>> basin = [(0, 0), (4000, 0), (4000, 1000), (0, 1000)]
     >>> thiessen_weights({"A": (0, 0), "B": (2000, 0)}, basin).weight.to_dict()
     {'A': 0.25, 'B': 0.75}
+
+    Plain code
+    ----------
+    Give each small cell of a rectangle to its nearest gauge, and count. The library cuts the exact
+    polygons (a Voronoi diagram) with any outline.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def weights(gauge_xy, width_m, height_m, cell_m):
+    ...     cells = [0] * len(gauge_xy)
+    ...     for x in np.arange(cell_m / 2, width_m, cell_m):
+    ...         for y in np.arange(cell_m / 2, height_m, cell_m):
+    ...             distances_m = [math.dist(xy, (x, y)) for xy in gauge_xy]
+    ...             cells[distances_m.index(min(distances_m))] += 1
+    ...     return [count / sum(cells) for count in cells]
+    >>> gauge_xy = [(1000, 500), (7000, 1500), (4000, 5500)]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> theirs = areal.thiessen_weights(gauge_xy, basin).weight
+    >>> np.allclose(weights(gauge_xy, 8000, 6000, cell_m=50), theirs, atol=1e-3)
+    True
     """
     table = as_table(gauge_xy)
     count = len(check_points("gauge_xy", table))
@@ -290,31 +282,37 @@ def thiessen_weights(
     return pd.DataFrame({"area_km2": areas_m2 / 1e6, "weight": weights}, names)
 
 
-def _grid_inside(polygon: Any, cell_m: float | None) -> Array:
-    cell_m = (
-        np.sqrt(polygon.area / _GRID_POINTS) if cell_m is None else check_positive("cell_m", cell_m)
-    )
-    west, south, east, north = polygon.bounds
-    counts = np.ceil(np.array([east - west, north - south]) / cell_m)
-    check_number(translate("The number of grid cells"), counts.prod(), 1, _MOST_DISTANCES)
-    x, y = np.meshgrid(
-        *(
-            low + (high - low) * (np.arange(count) + 0.5) / count
-            for low, high, count in zip((west, south), (east, north), counts, strict=True)
-        )
-    )
-    return _inside(polygon, np.column_stack([x.ravel(), y.ravel()]))
+class _ThiessenAreas:
+    """The areas in one basin, for whichever of its gauges are working. All in metres."""
 
+    def __init__(self, xy: Array, polygon: Any) -> None:
+        self._xy, self._polygon = xy, polygon
+        self._box = shapely.box(*polygon.bounds)
+        # When a gauge fails, only its neighbours' polygons change. The others are cut once.
+        self._known_m2: dict[bytes, float] = {}
 
-def _inside(polygon: Any, points: Array) -> Array:
-    inside = points[shapely.contains_xy(polygon, *points.T)]
-    if len(inside) < 2:
-        raise InputError(
-            translate(
-                "Fewer than two points fall inside the basin. Use more points or smaller cells."
-            )
+    def of(self, working: np.ndarray) -> Array:
+        """Each working gauge's area in m². Gauges at one place, to 1 mm, share theirs equally."""
+        places, place_of, counts = np.unique(
+            self._xy[working].round(3), axis=0, return_inverse=True, return_counts=True
         )
-    return inside
+        if len(places) == 1:
+            return np.full(len(working), self._polygon.area / len(working))
+        cells = shapely.get_parts(
+            shapely.voronoi_polygons(shapely.multipoints(places), extend_to=self._box)
+        )
+        areas_m2 = np.zeros(len(places))
+        for cell in shapely.intersection(cells, self._box):
+            if cell.area > 0:
+                owner = np.hypot(*(places - cell.centroid.coords[0]).T).argmin()
+                areas_m2[owner] += self._area_inside_m2(cell)
+        return (areas_m2 / counts)[place_of.ravel()]
+
+    def _area_inside_m2(self, cell: Any) -> float:
+        key = shapely.get_coordinates(shapely.normalize(cell)).round(3).tobytes()
+        if key not in self._known_m2:
+            self._known_m2[key] = self._polygon.intersection(cell).area
+        return self._known_m2[key]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -379,6 +377,27 @@ def monte_carlo_mean(
     -------
     MonteCarloMean
         `mean_mm`, `standard_error_mm` and `points_xy`.
+
+    Plain code
+    ----------
+    For a rectangle, so that every point counts, and with σ = 0.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def mean_and_error_mm(gauge_xy, rain_mm, width_m, height_m, points, power, seed):
+    ...     dice, at_points_mm = np.random.default_rng(seed), []
+    ...     for _ in range(points):
+    ...         point_xy = dice.uniform(0, width_m), dice.uniform(0, height_m)
+    ...         weights = [1 / math.dist(xy, point_xy) ** power for xy in gauge_xy]
+    ...         at_points_mm.append(np.dot(weights, rain_mm) / sum(weights))
+    ...     return np.mean(at_points_mm), np.std(at_points_mm, ddof=1) / points**0.5
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> basin = [(0, 0), (8000, 0), (8000, 6000), (0, 6000)]
+    >>> mine = mean_and_error_mm(gauge_xy, rain_mm, 8000, 6000, 200, power=3, seed=0)
+    >>> theirs = areal.monte_carlo_mean(gauge_xy, rain_mm, basin, 200, power=3, seed=0)
+    >>> np.allclose(mine, [theirs.mean_mm, theirs.standard_error_mm])
+    True
     """
     rain = as_rain(rain_mm)
     gauges, polygon, frame = place(check_gauges(gauge_xy, rain), basin, coordinates)
@@ -437,6 +456,25 @@ def leave_one_out(
     -------
     Series
         `rmse_mm`, in mm, by power.
+
+    Plain code
+    ----------
+    One step and one power.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from course_lib.rainfall import areal
+    >>> def rmse_mm(gauge_xy, rain_mm, power):
+    ...     squares = 0
+    ...     for hidden, target_xy in enumerate(gauge_xy):
+    ...         others = [gauge for gauge in range(len(gauge_xy)) if gauge != hidden]
+    ...         weights = [1 / math.dist(gauge_xy[gauge], target_xy) ** power for gauge in others]
+    ...         guess_mm = np.dot(weights, [rain_mm[gauge] for gauge in others]) / sum(weights)
+    ...         squares += (guess_mm - rain_mm[hidden]) ** 2
+    ...     return math.sqrt(squares / len(gauge_xy))
+    >>> gauge_xy, rain_mm = [(1000, 500), (7000, 1500), (4000, 5500)], [10, 40, 22]
+    >>> np.allclose(rmse_mm(gauge_xy, rain_mm, 2), areal.leave_one_out(gauge_xy, rain_mm, [2]))
+    True
     """
     gauges = place_alone(check_gauges(gauge_xy, as_rain(rain_mm)), coordinates)
     depths_mm, distances = gauges.rain_mm, _distances(gauges.xy, gauges.xy)
@@ -452,3 +490,61 @@ def leave_one_out(
     if count == 0:
         raise InputError(translate("At no step do two gauges work, so none can be left out."))
     return pd.Series(np.sqrt(squares / count), pd.Index(powers, name="power"), name="rmse_mm")
+
+
+def _by_working_gauges(rain_mm: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Steps with the same gauges working share their weights. Yields those steps and gauges."""
+    working = ~np.isnan(rain_mm)
+    packed = np.ascontiguousarray(np.packbits(working, axis=1))
+    _, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)
+    order = np.argsort(pattern, kind="stable")
+    for steps in np.split(order, np.flatnonzero(np.diff(pattern[order])) + 1):
+        if working[steps[0]].any():
+            yield steps, np.flatnonzero(working[steps[0]])
+
+
+def _grid_inside(polygon: Any, cell_m: float | None) -> Array:
+    cell_m = (
+        np.sqrt(polygon.area / _GRID_POINTS) if cell_m is None else check_positive("cell_m", cell_m)
+    )
+    west, south, east, north = polygon.bounds
+    counts = np.ceil(np.array([east - west, north - south]) / cell_m)
+    check_number(translate("The number of grid cells"), counts.prod(), 1, _MOST_DISTANCES)
+    x, y = np.meshgrid(
+        *(
+            low + (high - low) * (np.arange(count) + 0.5) / count
+            for low, high, count in zip((west, south), (east, north), counts, strict=True)
+        )
+    )
+    return _inside(polygon, np.column_stack([x.ravel(), y.ravel()]))
+
+
+def _like_input(values: Array, rain_mm: Any, name: str) -> Any:
+    if isinstance(rain_mm, pd.DataFrame):
+        return pd.Series(values, rain_mm.index, name=name)
+    return values if np.ndim(rain_mm) == 2 else float(values[0])
+
+
+def _inside(polygon: Any, points: Array) -> Array:
+    inside = points[shapely.contains_xy(polygon, *points.T)]
+    if len(inside) < 2:
+        raise InputError(
+            translate(
+                "Fewer than two points fall inside the basin. Use more points or smaller cells."
+            )
+        )
+    return inside
+
+
+def _distances(targets: Array, gauges: Array) -> Array:
+    if len(targets) * len(gauges) > _MOST_DISTANCES:
+        raise InputError(
+            translate(
+                "There are too many points for this many gauges. Use fewer points or larger cells."
+            )
+        )
+    return cdist(targets, gauges)
+
+
+def _check_power(power: float) -> float:
+    return power if power == np.inf else check_number("power", power, 0)
