@@ -1,50 +1,46 @@
-"""Many rains on one network, side by side. The scheme is that of `solver.py`.
+"""Many rains on one network at once, in SIMD lanes and float32.
 
-The processor can do one sum on several numbers at once, so every innermost loop runs over the
-rains, in single precision, of which it takes twice as many. The rains share their sub-steps, which
-the heaviest one sets. Each unit is taken through a whole stretch of time before the next, so that
-its depths stay in the processor's cache. Exchanges do not shorten while the channels fill.
+`runoff_of_many` must equal `simulate` of each rain, whose scheme is in runoff/_kinematic_solver.py.
+tests/fast/test_many_rains.py holds it to that, within 0.5% of the mean flow as a root mean square.
+
+With SIMD the processor does one sum on several numbers at once, and on twice as many in float32.
+So every innermost loop runs over the rains. They share their sub-steps, which the heaviest one
+sets. Each unit is taken through a whole stretch of time before the next, so that its depths stay
+in the processor's cache. Exchanges do not shorten while the channels fill.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import depth_first_order, shortest_path
 
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
-from course_lib._base.errors import InputError
-from course_lib._base.labels import storm_rows
 from course_lib._base.threads import on_threads
 from course_lib._fast.powers import single, single_exp2, single_log2, single_two_thirds
-from course_lib.language import translate
 from course_lib.runoff._kinematic_run import (
     LONGEST_EXCHANGE_S,
     M_S_PER_MM_H,
     Distributed,
     check_rain,
+    network_of,
     run_network,
 )
 from course_lib.runoff._kinematic_solver import (
     COURANT,
     EXCHANGE_SHARE,
-    HALF,
-    ZERO,
     Network,
-    cell_step,
     drained_areas,
-    foot_flow,
-    limited,
     response_time,
-    rise_of,
     speed_limit,
 )
 
 LANES = 48  # The most rains at a time. With more, light ones would wait for heavy ones.
-STRETCH = 16  # The exchanges for which a unit keeps the same sub-step.
+# The exchanges for which a unit keeps one sub-step. More would spare loading the unit, but hold it
+# for longer to the sub-step of its heaviest moment.
+STRETCH = 16
 CELLS = 3  # Of a slope, while a reach has 2. Known beforehand, they go in one loop over the rains.
 # The unit in hand. Fixed sizes show the compiler that the rows do not overlap.
 UNIT = np.dtype(
@@ -58,7 +54,63 @@ HISTORY = np.dtype([(name, single, (STRETCH, LANES)) for name in ("rain", "foot"
 FLOWS = np.dtype([(name, single, (STRETCH, LANES)) for name in ("mean", "rise")])
 # Without Numba's counting of references, which would cost more than these short loops.
 ON_MANY_AT_ONCE = {"_nrt": False, "error_model": "numpy", "fastmath": True}
+# Plain 0.0 and 0.5 would turn float32 into float64.
+ZERO, HALF = single(0), single(0.5)
 Law = tuple[float, float, float, float]  # a, d, α and m
+
+
+def runoff_of_many(
+    model: Distributed,
+    storms_mm: Array,
+    dt_h: float,
+    patterns: np.ndarray | None = None,
+    progress: bool = False,
+    is_threaded: bool = True,
+) -> Array:
+    """The runoff in mm/h, with a row a storm.
+
+    `patterns` has a row a storm too, which multiplies the rain on each slope unit.
+    """
+    network = network_of(model)
+    if patterns is None:
+        patterns = np.ones((len(storms_mm), 1))
+    dt_s = check_rain(storms_mm.max(axis=1) * patterns.max(axis=1), dt_h)[1]
+    area_m2 = np.sum(network.length * network.width, where=network.is_slope)
+
+    def shares_of(storms: np.ndarray) -> np.ndarray:
+        shares = np.zeros((len(network.length), len(storms)), np.float32)
+        shares[network.is_slope] = patterns[storms].T
+        return shares
+
+    def one_by_one(group: np.ndarray) -> Array:
+        networks = (network._replace(rain_share=each.astype(float)) for each in shares_of(group).T)
+        runs = zip(networks, storms_mm[group], strict=True)
+        return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
+
+    def together(group: np.ndarray) -> Array:
+        padded = np.resize(group, len(group) + -len(group) % _numbers_at_once())
+        rains_m_s = np.ascontiguousarray(storms_mm[padded].T) / dt_h * M_S_PER_MM_H
+        flows_m3s = outflows(rains_m_s, shares_of(padded), dt_s, LONGEST_EXCHANGE_S, network)
+        return flows_m3s.T[: len(group)].astype(float) / area_m2 / M_S_PER_MM_H
+
+    run_group = together if np.all(network.cells[network.is_slope] == CELLS) else one_by_one
+    # Like goes with like, since a group's heaviest rain sets its sub-steps.
+    order = np.argsort(storms_mm.mean(axis=1) * patterns.mean(axis=1), kind="stable")
+    groups = np.split(order, range(LANES, len(order), LANES))
+    result = np.empty(storms_mm.shape)
+    found = on_threads(run_group, groups, progress) if is_threaded else map(run_group, groups)
+    result[order] = np.concatenate(list(found))
+    return result
+
+
+def _numbers_at_once() -> int:
+    """The float32 lanes of a SIMD register. A group that does not fill them takes longer."""
+    from llvmlite.binding import get_host_cpu_features
+
+    try:
+        return 16 if get_host_cpu_features().get("avx512f") else 8
+    except RuntimeError:  # Some systems do not tell.
+        return 8
 
 
 def outflows(
@@ -135,11 +187,11 @@ def run_unit(
     # A wave gains r for each metre it travels, which bounds the flow and its speed.
     most = ZERO
     for run in range(runs):
-        inside = max(unit.flow[0, run], unit.flow[1, run], unit.flow[2, run])
+        highest = max(unit.flow[0, run], unit.flow[1, run], unit.flow[2, run])
         for exchange in range(STRETCH):
             top = arriving.mean[exchange, run] + HALF * abs(arriving.rise[exchange, run])
-            inside = max(inside, top / width)
-        unit.most[run] = inside + unit.heaviest[run] * unit.share[run] * single(length)
+            highest = max(highest, top / width)
+        unit.most[run] = highest + unit.heaviest[run] * unit.share[run] * single(length)
     for run in range(runs):
         most = max(most, unit.most[run])
     fastest = speed_limit(float(most), law[0], law[1], law[2], law[3])
@@ -211,7 +263,7 @@ def step_cell(
 
 @compiled(**ON_MANY_AT_ONCE, forceinline=True)
 def find_flows(unit: Any, cells: int, runs: int, law: Law) -> None:
-    """`flow_and_speed` of `solver.py`, for every run: q = a h + α max(h − d, 0)^m, and dq/dh.
+    """`flow_and_speed` of the plain solver, for every run: q = a h + α max(h − d, 0)^m, and dq/dh.
 
     A power is a long chain of sums that wait for one another. In two short loops, the processor
     can begin the next runs meanwhile.
@@ -236,78 +288,31 @@ def find_flows(unit: Any, cells: int, runs: int, law: Law) -> None:
             unit.speed[cell, run] = a + m * velocity
 
 
-def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -> Array:
-    """The runoff of many storms, each from a dry start, several times quicker than one by one.
-
-    The scheme is that of `simulate`, but the storms share their sub-steps. So a hydrograph differs
-    a little from `simulate`'s: by about 0.1% of its mean, as a root mean square.
-
-    Parameters
-    ----------
-    model
-        A `Basin` or `Hillslopes`. With other than the usual 3 `cells`, it runs one by one.
-    storms_mm
-        A table with one storm a row: the depth in each step.
-    dt_h
-        The step in hours.
-
-    Returns
-    -------
-    array
-        The runoff in mm/h at each step's end, with one storm a row.
-    """
-    if not isinstance(model, Distributed):
-        raise InputError(translate("Give a distributed model: a Basin, Hillslopes or a Slope."))
-    return runoff_of_many(model, *storm_rows(storms_mm, dt_h))
+# The plain solver's four functions of the same names, with constants that keep them in float32.
 
 
-def _numbers_at_once() -> int:
-    """The processor takes so many in one go, and fewer take longer."""
-    from llvmlite.binding import get_host_cpu_features
-
-    try:
-        return 16 if get_host_cpu_features().get("avx512f") else 8
-    except RuntimeError:  # Some systems do not tell.
-        return 8
+@compiled()
+def limited(behind: float, ahead: float) -> float:
+    least, most = min(max(behind, ahead), ZERO), max(min(behind, ahead), ZERO)
+    return min(max(HALF * (behind + ahead), least + least), most + most)
 
 
-def runoff_of_many(
-    model: Distributed,
-    storms_mm: Array,
-    dt_h: float,
-    patterns: np.ndarray | None = None,
-    progress: bool = False,
-    is_threaded: bool = True,
-) -> Array:
-    """`patterns` has a row a storm too, which multiplies the rain on each slope unit."""
+@compiled(error_model="numpy")
+def cell_step(
+    held: float, flow: float, speed: float, change: float, gain: float, tick_per_dx: float
+) -> tuple[float, float]:
+    leaving = flow + HALF * (change + speed * (gain - tick_per_dx * change))
+    leaving = min(max(leaving, ZERO), held * np.reciprocal(tick_per_dx))
+    return max(held - tick_per_dx * leaving, ZERO), leaving
 
-    network = model._network
-    if patterns is None:
-        patterns = np.ones((len(storms_mm), 1))
-    dt_s = check_rain(storms_mm.max(axis=1) * patterns.max(axis=1), dt_h)[1]
-    area_m2 = np.sum(network.length * network.width, where=network.is_slope)
 
-    def shares_of(storms: np.ndarray) -> np.ndarray:
-        shares = np.zeros((len(network.length), len(storms)), np.float32)
-        shares[network.is_slope] = patterns[storms].T
-        return shares
+@compiled()
+def foot_flow(last: float, before: float) -> float:
+    return max(last + HALF * (last - before), ZERO)
 
-    def one_by_one(group: np.ndarray) -> Array:
-        networks = (network._replace(rain_share=each.astype(float)) for each in shares_of(group).T)
-        runs = zip(networks, storms_mm[group], strict=True)
-        return np.array([run_network(*run, dt_h, None)[0].runoff_mm_h for run in runs])
 
-    def together(group: np.ndarray) -> Array:
-        padded = np.resize(group, len(group) + -len(group) % _numbers_at_once())
-        rains_m_s = np.ascontiguousarray(storms_mm[padded].T) / dt_h * M_S_PER_MM_H
-        flows_m3s = outflows(rains_m_s, shares_of(padded), dt_s, LONGEST_EXCHANGE_S, network)
-        return flows_m3s.T[: len(group)].astype(float) / area_m2 / M_S_PER_MM_H
-
-    run_group = together if np.all(network.cells[network.is_slope] == CELLS) else one_by_one
-    # Like goes with like, since a group's heaviest rain sets its sub-steps.
-    order = np.argsort(storms_mm.mean(axis=1) * patterns.mean(axis=1), kind="stable")
-    groups = np.split(order, range(LANES, len(order), LANES))
-    result = np.empty(storms_mm.shape)
-    found = on_threads(run_group, groups, progress) if is_threaded else map(run_group, groups)
-    result[order] = np.concatenate(list(found))
-    return result
+@compiled()
+def rise_of(first: float, mean: float, last: float) -> float:
+    early, late = mean - first, last - mean
+    smaller = max(min(early, late), min(max(early, late), ZERO))  # 0 if their signs differ.
+    return smaller + smaller

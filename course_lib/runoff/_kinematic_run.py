@@ -1,9 +1,12 @@
-"""What a kinematic wave model returns, and how the distributed ones are run."""
+"""What a kinematic wave model returns, and its units: mm and hours outside, m and s in the solvers.
+
+None of the wave's arithmetic is here. That is in `_kinematic_solver.py`.
+"""
 
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +21,9 @@ if TYPE_CHECKING:
 
 M_S_PER_MM_H = 1 / 3.6e6
 # Units and stores hand water on at least this often, and sooner where they respond quickly.
+# It is a choice: a shorter time costs more exchanges in a slow basin.
 LONGEST_EXCHANGE_S = 300
-HEAVIEST_MM_H = 1e5
+HEAVIEST_MM_H = 1e5  # Far beyond any real rain, so only a slip of units is refused.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,6 +44,18 @@ class WaveRun(Simulation):
     storage_m3: Array
     saturated_fraction: Array
     water_m: Array | None = None
+
+
+class WaveState(NamedTuple):
+    """The state of a distributed model."""
+
+    depths: Array  # In each cell, unit by unit, and from top to foot.
+
+
+class LumpedState(NamedTuple):
+    """The state of a lumped model. A store's storage follows from its outflow."""
+
+    outflows_m3s: Array  # Of each store.
 
 
 def check_rain(rain_mm: ArrayLike, dt_h: float) -> tuple[Array, float]:
@@ -90,55 +106,58 @@ def wave_run(
     )
 
 
-def dry_or(depths: Array | None, network: "Network") -> Array:
+def dry_or(state: WaveState | None, network: "Network") -> Array:
     """The depths from which a run starts."""
     count = network.cells.sum()
-    return np.zeros(count) if depths is None else depths.reshape(count)
+    return np.zeros(count) if state is None else state.depths.reshape(count)
 
 
-def steady_network(network: "Network", rate: float) -> tuple[float, Array]:
-    """The storage, as a depth over the slopes, and each cell's depth, under a steady rain."""
+def steady_network(network: "Network", rate: float) -> tuple[float, WaveState]:
+    """The storage, as a depth over the slopes, and the state, under a steady rain."""
     from course_lib.runoff._kinematic_solver import steady_depths
 
     depths, areas = steady_depths(network, rate), network.length * network.width
     volume = depths @ np.repeat(areas / network.cells, network.cells)
-    return float(volume / areas[network.is_slope].sum()), depths
+    return float(volume / areas[network.is_slope].sum()), WaveState(depths)
 
 
 def run_network(
     network: "Network",
     rain_mm: Array,
     dt_h: float,
-    start_m: Array | None,
+    state: WaveState | None,
     keep_profile: bool = False,
-) -> tuple[WaveRun, Array]:
-    """The run from the depths `start_m`, and the depths after it."""
+) -> tuple[WaveRun, WaveState]:
+    """The run from `state`, and the state after it."""
     from course_lib.runoff._kinematic_solver import route
 
     rain_m_s, dt_s = check_rain(rain_mm, dt_h)
     result, peak_m3s, end_m, profile = route(
-        rain_m_s, dt_s, float(LONGEST_EXCHANGE_S), network, dry_or(start_m, network), keep_profile
+        rain_m_s, dt_s, float(LONGEST_EXCHANGE_S), network, dry_or(state, network), keep_profile
     )
     areas_m2 = network.length * network.width
     area_m2 = areas_m2[network.is_slope].sum()
     rain_m3 = rain_m_s.sum() * dt_s * np.sum(areas_m2 * network.rain_share)
     water_m = profile if keep_profile else None
-    return wave_run(rain_m3, area_m2, result[:3], peak_m3s, result[3] / area_m2, water_m), end_m
+    run = wave_run(rain_m3, area_m2, result[:3], peak_m3s, result[3] / area_m2, water_m)
+    return run, WaveState(end_m)
 
 
 class Distributed(Model[WaveRun]):
-    """A model that is a `Network` in metres and seconds. It remembers the depth in each cell."""
+    """A model that is a `Network` in metres and seconds."""
 
     @property
     def _network(self) -> "Network":
         raise NotImplementedError
 
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Array | None) -> tuple[WaveRun, Array]:
-        return run_network(self._network, rain_mm, dt_h, inside)
+    def _advance(
+        self, rain_mm: Array, dt_h: float, state: WaveState | None
+    ) -> tuple[WaveRun, WaveState]:
+        return run_network(self._network, rain_mm, dt_h, state)
 
-    def _steady(self, runoff_mm_h: float) -> tuple[float, Array]:
-        storage_m, depths_m = steady_network(self._network, runoff_mm_h * M_S_PER_MM_H)
-        return 1000 * storage_m, depths_m
+    def _steady(self, runoff_mm_h: float) -> tuple[float, WaveState]:
+        storage_m, state = steady_network(self._network, runoff_mm_h * M_S_PER_MM_H)
+        return 1000 * storage_m, state
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -146,3 +165,8 @@ class Distributed(Model[WaveRun]):
 
     def _identity(self) -> object:
         return self._fingerprint
+
+
+def network_of(model: Distributed) -> "Network":
+    """The model as the solver takes it. Other packages may run it with `run_network`."""
+    return model._network

@@ -1,10 +1,23 @@
-"""The distributed kinematic wave, ∂h/∂t + ∂q/∂x = r, on a tree of rectangular units.
+"""The distributed kinematic wave by finite volumes, on a tree of rectangular units.
 
-Each unit is cut into cells. What leaves one cell enters the next, so water is conserved exactly.
+    ∂h/∂t + ∂q/∂x = r,   q = a h + α max(h − d, 0)^m
+
+Each unit is cut into cells of length Δx. In a sub-step Δt, a cell's depth becomes
+
+    h + r Δt + (q entering − q leaving) Δt / Δx
+
+What leaves one cell enters the next, so water is conserved exactly. The plain loop in
+`kinematic.Slope`'s docstring takes the cell's own q as the q leaving (first-order upwind). Here it
+is the q at the cell's lower edge, half a sub-step on (MUSCL–Hancock, second order).
+
 Water moves only downhill, so the units are advanced one after another, each with the sub-step
-that its own wave speed allows: a quick channel does not hold back a thousand slow slopes.
-Then they have all reached the same moment, and the next exchange of water begins. An exchange
-lasts a small share of the network's response time, so the rain's step does not set the accuracy.
+that its own wave speed allows: a quick channel does not hold back a thousand slow slopes. One
+such round is an *exchange*. After it, all have reached the same moment. It lasts a small share of
+the network's response time, so the rain's step does not set the accuracy.
+
+The file goes from the inside out: `cell_step`, `sweep` down a unit's cells, `advance_unit` through
+its sub-steps, `exchange` over the units, and `time_loop` over the rain. The steady state is last.
+Any consistent units will do: `kinematic` gives metres and seconds, and `response` none.
 """
 
 import math
@@ -14,13 +27,15 @@ import numpy as np
 
 from course_lib._base.checks import Array
 from course_lib._base.compiled import compiled
-from course_lib._fast.powers import single
 
-COURANT = 0.9  # The share of a cell that a wave may cross in one sub-step.
+# The Courant number: the share of a cell that a wave may cross in one sub-step. Above 1 the scheme
+# is unstable.
+COURANT = 0.9
+# The next three are choices that trade time for accuracy. With them, one rain given at different
+# steps has one hydrograph to 1.5% of its peak, as tests/runoff/test_kinematic_run.py requires.
 EXCHANGE_SHARE = 0.08  # The share of the response time that an exchange may last.
 FRONT_SHARE = 0.07  # The same for the time in the channels, while they fill.
-# Plain 0.0 and 0.5 would turn the single precision of `side_by_side.py` into double.
-ZERO, HALF = single(0), single(0.5)
+FILLING = 1.5  # They count as filling while they take in this many times what they let out.
 
 
 class Network(NamedTuple):
@@ -39,6 +54,37 @@ class Network(NamedTuple):
     cells: np.ndarray  # Two or more.
 
 
+class Unit(NamedTuple):
+    """One row of a `Network`."""
+
+    top: int  # The numbers of its first and last cell.
+    foot: int
+    length: float
+    dx: float
+    law: tuple[float, float, float, float]  # a, d, α and m.
+    fed_along: bool
+
+
+class Cells(NamedTuple):
+    """The cells of all units in one row. The depth is the state, and the rest follows from it."""
+
+    depth: Array
+    flow: Array  # q in the cell's middle, for each unit of width.
+    speed: Array  # The wave's speed (celerity), dq/dh.
+
+
+class Places(NamedTuple):
+    """Numbers of cells and of units, looked up once."""
+
+    last_cell: np.ndarray  # Of each unit.
+    outlets: np.ndarray
+    slopes: np.ndarray
+    banks: np.ndarray  # The slopes that drain into a channel.
+
+
+# One cell.
+
+
 @compiled()
 def flow_and_speed(depth: float, a: float, d: float, alpha: float, m: float) -> tuple[float, float]:
     """q, and the speed of a wave, dq/dh."""
@@ -50,43 +96,234 @@ def flow_and_speed(depth: float, a: float, d: float, alpha: float, m: float) -> 
 
 @compiled()
 def limited(behind: float, ahead: float) -> float:
-    """The change of q across a cell. It is 0 at a peak or a trough, so no ripples arise."""
-    # The mean of the two changes, but at most twice the smaller, and 0 if their signs differ.
-    least, most = min(max(behind, ahead), ZERO), max(min(behind, ahead), ZERO)
-    return min(max(HALF * (behind + ahead), least + least), most + most)
+    """The change of q across a cell, from the changes to its two neighbours.
+
+    This is the monotonised central slope limiter: their mean, but at most twice the smaller, and 0
+    if their signs differ. So it is 0 at a peak or a trough, and no ripples arise.
+    """
+    least, most = min(max(behind, ahead), 0.0), max(min(behind, ahead), 0.0)
+    return min(max(0.5 * (behind + ahead), 2 * least), 2 * most)
+
+
+@compiled(error_model="numpy")
+def cell_step(
+    held: float, flow: float, speed: float, change: float, gain: float, dt_per_dx: float
+) -> tuple[float, float]:
+    """A cell's new depth, and the flow that left it. `held` is its depth if none had left."""
+    # From the middle to the lower edge, q changes by half of `change`. In half a sub-step the depth
+    # changes by half of (gain − change Δt / Δx), and q by dq/dh times that.
+    leaving = flow + 0.5 * (change + speed * (gain - dt_per_dx * change))
+    leaving = min(max(leaving, 0.0), held * (1 / dt_per_dx))  # No more than it holds.
+    return max(held - dt_per_dx * leaving, 0.0), leaving
+
+
+# One unit.
+
+
+@compiled(error_model="numpy", inline="always")
+def sweep(
+    cells: Cells, unit: Unit, entering: float, behind: float, gain: float, dt_per_dx: float
+) -> float:
+    """One sub-step, from the top cell to the foot. Returns the flow that left the foot.
+
+    `entering` is q at the top, and `behind` its change up to the first cell. `gain` is the depth
+    that each cell gets from above, r Δt.
+    """
+    depth, flow, speed = cells
+    a, d, alpha, m = unit.law
+    for cell in range(unit.top, unit.foot + 1):
+        ahead = flow[cell + 1] - flow[cell] if cell < unit.foot else behind
+        held, change = depth[cell] + gain + dt_per_dx * entering, limited(behind, ahead)
+        depth[cell], leaving = cell_step(held, flow[cell], speed[cell], change, gain, dt_per_dx)
+        flow[cell], speed[cell] = flow_and_speed(depth[cell], a, d, alpha, m)
+        entering, behind = leaving, ahead
+    return entering
+
+
+@compiled(error_model="numpy")
+def speed_limit(flow: float, a: float, d: float, alpha: float, m: float) -> float:
+    """No wave in a flow up to this is faster: dq/dh if all beyond a d ran over the surface."""
+    if flow <= a * d:
+        return a
+    return a + m * alpha * ((flow - a * d) / alpha) ** (1 - 1 / m)
+
+
+@compiled(error_model="numpy", inline="always")
+def count_sub_steps(flow: Array, unit: Unit, rain: float, arriving: float, interval: float) -> int:
+    """Enough to keep to the Courant number throughout, if at most `arriving` comes."""
+    most = 0.0 if unit.fed_along else arriving
+    for cell in range(unit.top, unit.foot + 1):
+        most = max(most, flow[cell])
+    # A wave gains r for each metre it travels, which bounds the flow and so its speed.
+    most += rain * unit.length + arriving * unit.fed_along
+    a, d, alpha, m = unit.law
+    return int(interval * speed_limit(most, a, d, alpha, m) / (COURANT * unit.dx)) + 1
+
+
+@compiled()
+def foot_flow(last: float, before: float) -> float:
+    """q at a unit's lower edge, from that in the middles of its last two cells."""
+    return max(last + 0.5 * (last - before), 0.0)
+
+
+@compiled(error_model="numpy", inline="always")
+def advance_unit(
+    cells: Cells, unit: Unit, rain: float, mean: float, rise: float, interval: float
+) -> tuple[float, float, float]:
+    """Take a unit through an interval, in which the q from other units is a straight line in time.
+
+    That line has a `mean`, and a `rise` from start to end. Returns the sum of the q that left in
+    the sub-steps, the share of the interval that each lasted, and the highest q at the foot.
+    """
+    flow = cells.flow
+    sub_steps = count_sub_steps(flow, unit, rain, mean + abs(rise) / 2, interval)
+    share = 1 / sub_steps
+    dt = interval * share
+    passed = highest = 0.0
+    for sub_step in range(sub_steps):
+        arriving = mean + rise * ((sub_step + 0.5) * share - 0.5)  # In the sub-step's middle.
+        # The top edge is half a cell from the first cell's middle, hence the 2.
+        if unit.fed_along:
+            entering, behind, gain = 0.0, 2 * flow[unit.top], rain + arriving / unit.length
+        else:
+            entering, behind, gain = arriving, 2 * (flow[unit.top] - arriving) + rise * share, rain
+        passed += sweep(cells, unit, entering, behind, gain * dt, dt / unit.dx)
+        highest = max(highest, foot_flow(flow[unit.foot], flow[unit.foot - 1]))
+    return passed, share, highest
+
+
+# All units.
 
 
 @compiled()
 def rise_of(first: float, mean: float, last: float) -> float:
     """The rise of a straight line with this mean, which stays between the first and last flow."""
     early, late = mean - first, last - mean
-    smaller = max(min(early, late), min(max(early, late), ZERO))  # 0 if their signs differ.
-    return smaller + smaller
+    return 2 * max(min(early, late), min(max(early, late), 0.0))  # 0 if their signs differ.
 
 
 @compiled(error_model="numpy")
-def cell_step(
-    held: float, flow: float, speed: float, change: float, gain: float, tick_per_dx: float
+def exchange(
+    network: Network,
+    places: Places,
+    cells: Cells,
+    outflow: Array,
+    rain: float,
+    interval: float,
+    volume: float,
 ) -> tuple[float, float]:
-    """A cell's new depth, and the flow that left it. `held` is its depth if none had left."""
-    # The flow at the cell's lower edge, half a sub-step on: second order.
-    leaving = flow + HALF * (change + speed * (gain - tick_per_dx * change))
-    leaving = min(max(leaving, ZERO), held * np.reciprocal(tick_per_dx))
-    return max(held - tick_per_dx * leaving, ZERO), leaving
+    """Advance every unit by the interval, upstream ones first, and renew each one's `outflow`.
+
+    Returns `volume` plus what left the network, and the highest outflow meanwhile.
+    """
+    length, width, a, d, alpha, m, rain_share, _, fed_along, downstream, counts = network
+    arriving, arriving_rise = np.zeros(len(length)), np.zeros(len(length))
+    highest = 0.0
+    for i, foot in enumerate(places.last_cell):
+        law = a[i], d[i], alpha[i], m[i]
+        unit = Unit(foot - counts[i] + 1, foot, length[i], length[i] / counts[i], law, fed_along[i])
+        mean, rise = arriving[i] / width[i], arriving_rise[i] / width[i]
+        passed, share, highest = advance_unit(
+            cells, unit, rain * rain_share[i], mean, rise, interval
+        )
+        first, passed = outflow[i], width[i] * passed * share
+        outflow[i] = width[i] * foot_flow(cells.flow[foot], cells.flow[foot - 1])
+        if downstream[i] < 0:
+            volume += passed * interval
+        else:
+            arriving[downstream[i]] += passed
+            arriving_rise[downstream[i]] += rise_of(first, passed, outflow[i])
+    # A single outlet is the last unit. Several have no sub-steps in common, so only the end counts.
+    is_single = len(places.outlets) == 1
+    return volume, width[-1] * highest if is_single else total(outflow, places.outlets)
+
+
+@compiled(nogil=True, error_model="numpy")
+def time_loop(
+    rain: Array,
+    dt: float,
+    longest: float,
+    network: Network,
+    places: Places,
+    depth: Array,
+    rows: Array,
+    profile: Array,
+) -> float:
+    """Advance `depth`, fill `rows` and `profile` as `route` describes, and return the peak."""
+    cells, outflow = flows_at(network, places, depth)
+    drained, peak = drained_areas(network), total(outflow, places.outlets)
+    areas = max(total(drained, places.outlets), 1e-300), max(total(drained, places.slopes), 1e-300)
+    known_rate, response = 0.0, math.inf
+    for step in range(len(rain)):
+        left, volume = dt, 0.0
+        while left > 0:
+            # Only the present counts, so a run that is cut and resumed takes the same exchanges.
+            rate = present_rate(rain[step], outflow, places, areas)
+            if rate != known_rate and len(outflow) > 1:
+                known_rate, response = rate, response_time(network, drained, rate)
+            front = front_time(network, places, drained, areas[0], outflow)
+            allowed = min(longest, EXCHANGE_SHARE * response, FRONT_SHARE * front)
+            interval = left / max(math.ceil(left / allowed - 1e-9), 1)  # 1e-9 is for rounding.
+            left -= interval
+            volume, highest = exchange(
+                network, places, cells, outflow, rain[step], interval, volume
+            )
+            peak = max(peak, highest)
+        rows[0, step] = total(outflow, places.outlets)
+        rows[2, step], rows[4, step] = volume, outflow[0]
+        rows[1, step], rows[3, step] = storage_and_wet_area(network, places, depth)
+        for cell in range(len(depth) if len(profile) else 0):
+            profile[step, cell] = depth[cell]
+    return peak
+
+
+def route(
+    rain: Array, dt: float, longest: float, network: Network, start: Array, keep_profile: bool
+) -> tuple[Array, float, Array, Array]:
+    """Route rain (a rate, one value a step) from the depths `start`.
+
+    No exchange lasts more than `longest`. Returns:
+    - five rows: the outflow at each step's end, the storage then, the volume that left in the
+      step, the area with surface flow, and the first unit's outflow
+    - the highest outflow
+    - every cell's depth at the end, and, if kept, at each step.
+    """
+    is_slope, downstream = network.is_slope, network.downstream
+    outlets, slopes = np.flatnonzero(downstream < 0), np.flatnonzero(is_slope)
+    banks = np.flatnonzero(is_slope & (downstream >= 0) & ~is_slope[downstream])
+    places = Places(np.cumsum(network.cells) - 1, outlets, slopes, banks)
+    depth, rows = start.copy(), np.zeros((5, len(rain)))
+    profile = np.zeros((len(rain) if keep_profile else 0, len(depth)))
+    peak = time_loop(rain, dt, longest, network, places, depth, rows, profile)
+    return rows, peak, depth, profile
 
 
 @compiled()
-def speed_limit(flow: float, a: float, d: float, alpha: float, m: float) -> float:
-    """No wave in a flow up to this is faster."""
-    if flow <= a * d:
-        return a
-    return a + m * alpha * ((flow - a * d) / alpha) ** (1 - 1 / m)
+def flows_at(network: Network, places: Places, depth: Array) -> tuple[Cells, Array]:
+    """The cells at these depths, and each unit's outflow."""
+    _, width, a, d, alpha, m, _, _, _, _, counts = network
+    flow, speed, outflow = np.zeros(len(depth)), np.zeros(len(depth)), np.zeros(len(width))
+    for i, foot in enumerate(places.last_cell):
+        for cell in range(foot - counts[i] + 1, foot + 1):
+            flow[cell], speed[cell] = flow_and_speed(depth[cell], a[i], d[i], alpha[i], m[i])
+        outflow[i] = width[i] * foot_flow(flow[foot], flow[foot - 1])
+    return Cells(depth, flow, speed), outflow
 
 
-@compiled()
-def foot_flow(last: float, before: float) -> float:
-    """q at a unit's lower edge, from that in the middles of its last two cells."""
-    return max(last + HALF * (last - before), ZERO)
+@compiled(error_model="numpy")
+def storage_and_wet_area(network: Network, places: Places, depth: Array) -> tuple[float, float]:
+    """The volume in all cells, and the area of the slopes' cells that have surface flow."""
+    length, width, _, d, _, _, _, is_slope, _, _, counts = network
+    stored = saturated = 0.0
+    for i, foot in enumerate(places.last_cell):
+        held, wet = 0.0, 0
+        for cell in range(foot - counts[i] + 1, foot + 1):
+            held += depth[cell]
+            wet += depth[cell] > d[i] + 1e-9  # A film of rounding error is no surface flow.
+        cell_area = length[i] * width[i] / counts[i]
+        stored += held * cell_area
+        saturated += wet * cell_area * is_slope[i]
+    return stored, saturated
 
 
 @compiled()
@@ -98,6 +335,9 @@ def total(values: Array, chosen: np.ndarray) -> float:
     return found
 
 
+# How long an exchange may last.
+
+
 @compiled()
 def drained_areas(network: Network) -> Array:
     """Each unit's steady outflow under a rain of 1: the area above its foot."""
@@ -107,6 +347,18 @@ def drained_areas(network: Network) -> Array:
         if network.downstream[unit] >= 0:
             drained[network.downstream[unit]] += drained[unit]
     return drained
+
+
+@compiled(error_model="numpy")
+def present_rate(rain: float, outflow: Array, places: Places, areas: tuple[float, float]) -> float:
+    """The highest of the rain, the runoff at the outlets, and that on the slopes.
+
+    `areas` are those that the outlets and the slopes drain. The rate is rounded up to a ladder of
+    four rungs to each doubling, so that the response time is seldom found anew.
+    """
+    runoff = total(outflow, places.outlets) / areas[0]
+    on_slopes = total(outflow, places.slopes) / areas[1]
+    return 2.0 ** (math.ceil(4 * math.log2(max(rain, runoff, on_slopes, 1e-30))) / 4)
 
 
 @compiled()
@@ -129,162 +381,23 @@ def response_time(network: Network, drained: Array, rate: float) -> float:
     return area / quickness if quickness > 0 else math.inf
 
 
-@compiled()
-def channel_time(network: Network, drained: Array, area: float, rate: float) -> float:
-    """The part of that journey which is in channels, as a plain mean over the area."""
+@compiled(error_model="numpy")
+def front_time(
+    network: Network, places: Places, drained: Array, area: float, outflow: Array
+) -> float:
+    """While a steep front fills the channels, the mean travel time in them. Otherwise infinite."""
     length, width, a, d, alpha, m, _, is_slope, _, _, _ = network
-    weighted = 0.0
-    for unit in range(len(length)):
-        flow = rate * drained[unit] / width[unit]
-        if flow > 0 and not is_slope[unit]:
-            speed = speed_limit(flow, a[unit], d[unit], alpha[unit], m[unit])
-            weighted += drained[unit] * length[unit] / speed
+    rate, weighted = total(outflow, places.banks) / area, 0.0
+    if rate > FILLING * (total(outflow, places.outlets) / area):
+        for unit in range(len(length)):
+            flow = rate * drained[unit] / width[unit]
+            if flow > 0 and not is_slope[unit]:
+                speed = speed_limit(flow, a[unit], d[unit], alpha[unit], m[unit])
+                weighted += drained[unit] * length[unit] / speed
     return weighted / area if weighted > 0 else math.inf
 
 
-@compiled()
-def rounded_up(rate: float) -> float:
-    """The next of a ladder of rates, 19% apart, so that response times are seldom found anew."""
-    return 2.0 ** (math.ceil(4 * math.log2(max(rate, 1e-30))) / 4)
-
-
-def route(
-    rain: Array, dt: float, longest: float, network: Network, start: Array, keep_profile: bool
-) -> tuple[Array, float, Array, Array]:
-    """Route rain (a rate, one value a step) from the depths `start`.
-
-    No exchange lasts more than `longest`. Returns:
-    - five rows: the outflow at each step's end, the storage then, the volume that left in the
-      step, the area with surface flow, and the first unit's outflow
-    - the highest outflow
-    - every cell's depth at the end, and, if kept, at each step.
-    """
-    is_slope, downstream = network.is_slope, network.downstream
-    outlets, slopes = np.flatnonzero(downstream < 0), np.flatnonzero(is_slope)
-    banks = np.flatnonzero(is_slope & (downstream >= 0) & ~is_slope[downstream])
-    places = np.cumsum(network.cells) - 1, outlets, slopes, banks
-    depth, result = start.copy(), np.zeros((5, len(rain)))
-    profile = np.zeros((len(rain) if keep_profile else 0, len(depth)))
-    peak = time_loop(rain, dt, longest, network, places, depth, result, profile)
-    return result, peak, depth, profile
-
-
-@compiled(nogil=True, error_model="numpy")
-def time_loop(
-    rain: Array,
-    dt: float,
-    longest: float,
-    network: Network,
-    places: tuple[np.ndarray, ...],
-    depth: Array,
-    result: Array,
-    profile: Array,
-) -> float:
-    """Advance `depth`, fill `result` and `profile`, and return the peak."""
-    length, width, a, d, alpha, m, rain_share, is_slope, fed_along, downstream, cells = network
-    last_cell, outlets, slopes, banks = places  # A bank is a slope that drains into a channel.
-    units = len(length)
-    flow, speed, outflow = np.zeros(len(depth)), np.zeros(len(depth)), np.zeros(units)
-    for unit in range(units):
-        foot = last_cell[unit]
-        for cell in range(foot - cells[unit] + 1, foot + 1):
-            flow[cell], speed[cell] = flow_and_speed(
-                depth[cell], a[unit], d[unit], alpha[unit], m[unit]
-            )
-        outflow[unit] = width[unit] * foot_flow(flow[foot], flow[foot - 1])
-
-    drained = drained_areas(network)
-    whole_area, slope_areas = max(total(drained, outlets), 1e-300), total(drained, slopes)
-    peak = total(outflow, outlets)
-    # What arrives during an exchange: its mean rate, and its rise from start to end.
-    arriving, arriving_rise = np.zeros(units), np.zeros(units)
-    known_rate, response = 0.0, math.inf
-
-    for step in range(len(rain)):
-        left = dt
-        while left > 0:
-            # Only the present counts, so a run that is cut and resumed takes the same exchanges.
-            runoff = total(outflow, outlets) / whole_area
-            on_slopes = total(outflow, slopes) / max(slope_areas, 1e-300)
-            rate = rounded_up(max(rain[step], runoff, on_slopes))
-            if rate != known_rate and units > 1:
-                known_rate, response = rate, response_time(network, drained, rate)
-            allowed = min(longest, EXCHANGE_SHARE * response)
-            into_channels = total(outflow, banks) / whole_area
-            if into_channels > 1.5 * runoff:  # A steep front is running down the channels.
-                in_channels = channel_time(network, drained, whole_area, into_channels)
-                allowed = min(allowed, FRONT_SHARE * in_channels)
-            interval = left / max(math.ceil(left / allowed - 1e-9), 1)
-            left -= interval
-
-            for unit in range(units):
-                top, foot = last_cell[unit] - cells[unit] + 1, last_cell[unit]
-                mean, rise = arriving[unit] / width[unit], arriving_rise[unit] / width[unit]
-                arriving[unit] = arriving_rise[unit] = 0.0
-                rain_here, dx = rain[step] * rain_share[unit], length[unit] / cells[unit]
-                law = a[unit], d[unit], alpha[unit], m[unit]
-
-                # A wave gains r for each metre it travels, which bounds the flow and its speed.
-                most_arriving = mean + abs(rise) / 2
-                most = 0.0 if fed_along[unit] else most_arriving
-                for cell in range(top, foot + 1):
-                    most = max(most, flow[cell])
-                most += rain_here * length[unit] + most_arriving * fed_along[unit]
-                fastest = speed_limit(most, law[0], law[1], law[2], law[3])
-                sub_steps = int(interval * fastest / (COURANT * dx)) + 1
-                share = 1 / sub_steps
-                tick = interval * share
-                tick_per_dx = tick / dx
-                is_the_outlet = len(outlets) == 1 and downstream[unit] < 0
-
-                passed = 0.0
-                for sub_step in range(sub_steps):
-                    entering, gain = mean + rise * ((sub_step + 0.5) * share - 0.5), rain_here
-                    behind = 2 * (flow[top] - entering) + rise * share
-                    if fed_along[unit]:
-                        entering, behind, gain = 0.0, 2 * flow[top], gain + entering / length[unit]
-                    gain *= tick
-                    for cell in range(top, foot + 1):
-                        ahead = flow[cell + 1] - flow[cell] if cell < foot else behind
-                        depth[cell], leaving = cell_step(
-                            depth[cell] + gain + tick_per_dx * entering,
-                            flow[cell],
-                            speed[cell],
-                            limited(behind, ahead),
-                            gain,
-                            tick_per_dx,
-                        )
-                        flow[cell], speed[cell] = flow_and_speed(
-                            depth[cell], law[0], law[1], law[2], law[3]
-                        )
-                        entering, behind = leaving, ahead
-                    passed += entering
-                    if is_the_outlet:
-                        peak = max(peak, width[unit] * foot_flow(flow[foot], flow[foot - 1]))
-
-                first, passed = outflow[unit], width[unit] * passed * share
-                outflow[unit] = width[unit] * foot_flow(flow[foot], flow[foot - 1])
-                if downstream[unit] < 0:
-                    result[2, step] += passed * interval
-                else:
-                    arriving[downstream[unit]] += passed
-                    arriving_rise[downstream[unit]] += rise_of(first, passed, outflow[unit])
-            peak = max(peak, total(outflow, outlets))
-
-        stored = saturated = 0.0
-        for unit in range(units):
-            cell_area = length[unit] * width[unit] / cells[unit]
-            held, wet = 0.0, 0
-            for cell in range(last_cell[unit] - cells[unit] + 1, last_cell[unit] + 1):
-                held += depth[cell]
-                wet += depth[cell] > d[unit] + 1e-9
-            stored += held * cell_area
-            saturated += wet * cell_area * is_slope[unit]
-        result[0, step], result[1, step] = total(outflow, outlets), stored
-        result[3, step], result[4, step] = saturated, outflow[0]
-        for cell in range(len(depth) if len(profile) else 0):
-            profile[step, cell] = depth[cell]
-    return peak
+# The steady state.
 
 
 @compiled()
@@ -305,7 +418,7 @@ def depth_and_integral(
         if excess / a < above:
             above = excess / a
             velocity = alpha * above ** (m - 1)
-        for _ in range(50):
+        for _ in range(50):  # Only a bound: it takes a few rounds.
             correction = ((a + velocity) * above - excess) / (a + m * velocity)
             if correction < 1e-6 * above:  # F is flat in h here, so its error is the square.
                 break
@@ -335,7 +448,7 @@ def steady_depths(network: Network, rate: float) -> Array:
 def steady_totals(rates: Array, shapes: Array, a: Array, d: float, alpha: Array, m: float) -> Array:
     """Rows of the storage and the saturated area of all units, with a column for each rate.
 
-    It is `lumping.steady_state` for a `Soil`, quick enough to be called in a fit.
+    It is `kinematic._steady_units` for a `Soil`, quick enough to be called in a fit.
     """
     totals = np.zeros((2, len(rates)))
     for unit in range(shapes.shape[1]):

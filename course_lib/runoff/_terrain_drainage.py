@@ -1,10 +1,14 @@
-"""Which way each cell of a DEM drains, on pyflwdir."""
+"""Which way each cell of a DEM drains (D8 flow directions), with depressions filled by pyflwdir.
+
+Other packages may ask for `drainage_of` a DEM, and may `find_level_cells`.
+"""
 
 import hashlib
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
@@ -80,6 +84,7 @@ def _find_drainage(dem: Dem, bar: Any) -> Drainage:
     steepest = np.zeros(filled_m.shape)
     for (down, right), code in _D8_CODES.items():
         drop_m = filled_m - padded[1 + down : 1 + down + rows, 1 + right : 1 + right + columns]
+        # Less than a millimetre is near the rounding of a height in float32, and counts as flat.
         gradient = np.where(drop_m > 1e-3, drop_m, 0) / np.hypot(down * dem.dy_m, right * dem.dx_m)
         codes[gradient > steepest] = code
         np.maximum(steepest, gradient, out=steepest)
@@ -131,3 +136,8 @@ def first_marked(
         links, indices=np.flatnonzero(marked), min_only=True, return_predecessors=True
     )
     return reached, distance
+
+
+def find_level_cells(cells: pd.DataFrame) -> np.ndarray:
+    """Which of a `Catchment`'s cells had their gradient raised to the least one."""
+    return (np.tan(cells.angle_rad) > cells.gradient + 1e-9).to_numpy()  # 1e-9 is for rounding.

@@ -11,8 +11,11 @@ from course_lib._geo.dem import Dem
 from course_lib.language import translate
 
 AROUND = np.ones((3, 3), dtype=bool)
+# These sizes, and the ratios in `_rivers`, are choices. Few files say what a gap is, so its shape
+# must tell: looser limits take more bays for rivers, and stricter ones more rivers for the sea.
 _WIDEST_RIVER_M = 300  # An unmarked gap that is wider, and open to the grid's edge, is the sea.
 _CLEAR_FALL = 0.3  # The rank correlation of the banks' height with the distance from a mouth.
+_LARGEST_POND_KM2 = 1.0  # A larger gap, if the file does not call it water, may be a missing tile.
 
 
 def find_holes(dem: Dem) -> np.ndarray:
@@ -135,9 +138,6 @@ class Holes:
         """Each cell's next cell on the way to its hole's exit, which is its own next."""
         below = dijkstra(self._network, False, exits, min_only=True, return_predecessors=True)[1]
         return np.where(below >= 0, below, np.arange(len(below)))
-
-
-_LARGEST_POND_KM2 = 1.0  # A larger gap, if the file does not call it water, may be a missing tile.
 
 
 def check_coverage(

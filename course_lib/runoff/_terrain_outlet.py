@@ -14,7 +14,9 @@ from course_lib.runoff._terrain_drainage import Drainage
 
 Cell = tuple[int, int]
 
-_LEAST_SEARCH_M = 300  # For a published area.
+# These, and the ratios of areas below, are choices that trade needless warnings against a wrong
+# basin without one. benchmarks/outlets.py counts the wrong basins.
+_LEAST_SEARCH_M = 300  # For a published area: three times the error of position.
 _POSITION_ERROR_M = 100  # How far a gauge may well lie from the DEM's river.
 _AREA_ERROR = 0.03  # How far a published area usually is from the DEM's.
 _SAME_AREA = 0.1  # Areas that differ by more are those of different basins.
@@ -129,22 +131,12 @@ def find_outlet(
     return Outlet(gauge, cell, float(around.distances_m(cell)), doubts)
 
 
-def _no_data(around: _Around) -> InputError:
-    return InputError(
-        translate(
-            "The DEM has no data at the outlet {outlet}. Choose another cell. The nearest with "
-            "data is {nearest}.",
-            outlet=around.gauge,
-            nearest=around.describe(around.nearest(around.upstream_km2 > 0)),
-        )
-    )
-
-
 def _snap_to_area(around: _Around, area_km2: float, reach_m: float, doubts: list[str]) -> Cell:
     cells, areas_km2 = around.within(reach_m)
     if not len(cells):
         raise _no_data(around)
     # The area hardly changes along a river, so by area alone the outlet would slide far along it.
+    # So each error counts in its own standard deviations, of which the reach is three.
     cost = (np.log(areas_km2 / area_km2) / _AREA_ERROR) ** 2
     cost += (3 * around.distances_m(cells) / reach_m) ** 2
     matches = np.abs(areas_km2 / area_km2 - 1) <= _SAME_AREA
@@ -162,28 +154,6 @@ def _snap_to_area(around: _Around, area_km2: float, reach_m: float, doubts: list
             )
         )
     return best
-
-
-def _poor_match(around: _Around, best: Cell, area_km2: float, reach_m: float) -> str:
-    message = translate(
-        "No cell within {reach:.0f} m of the gauge drains about {published:g} km². The best drains "
-        "{area:.4g} km² ({error:+.0%}). Check the position and the area, and that the DEM covers "
-        "the whole basin.",
-        reach=reach_m,
-        published=area_km2,
-        area=around.upstream_km2[best],
-        error=around.upstream_km2[best] / area_km2 - 1,
-    )
-    matches = np.abs(around.upstream_km2 / area_km2 - 1) <= _SAME_AREA
-    if not matches.any():
-        return message
-    cell = around.nearest(matches)
-    return translate(
-        "{message} The nearest that matches is {cell}. To search that far, give snap_m={reach}.",
-        message=message,
-        cell=around.describe(cell),
-        reach=around.reach_for(cell),
-    )
 
 
 def _snap_to_stream(around: _Around, stream_km2: float, reach_m: float) -> Cell:
@@ -275,3 +245,36 @@ def _second_thoughts(around: _Around, cell: Cell, stream_km2: float, located: bo
         if differs or not around.on_one_river(cell, _cell(rival)):
             return doubt(_cell(rival))
     return []
+
+
+def _poor_match(around: _Around, best: Cell, area_km2: float, reach_m: float) -> str:
+    message = translate(
+        "No cell within {reach:.0f} m of the gauge drains about {published:g} km². The best drains "
+        "{area:.4g} km² ({error:+.0%}). Check the position and the area, and that the DEM covers "
+        "the whole basin.",
+        reach=reach_m,
+        published=area_km2,
+        area=around.upstream_km2[best],
+        error=around.upstream_km2[best] / area_km2 - 1,
+    )
+    matches = np.abs(around.upstream_km2 / area_km2 - 1) <= _SAME_AREA
+    if not matches.any():
+        return message
+    cell = around.nearest(matches)
+    return translate(
+        "{message} The nearest that matches is {cell}. To search that far, give snap_m={reach}.",
+        message=message,
+        cell=around.describe(cell),
+        reach=around.reach_for(cell),
+    )
+
+
+def _no_data(around: _Around) -> InputError:
+    return InputError(
+        translate(
+            "The DEM has no data at the outlet {outlet}. Choose another cell. The nearest with "
+            "data is {nearest}.",
+            outlet=around.gauge,
+            nearest=around.describe(around.nearest(around.upstream_km2 > 0)),
+        )
+    )

@@ -19,24 +19,28 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff._interface import Family, FloodSize, State
-from course_lib.runoff._kinematic_lumping import (
-    HIGHEST_MM_H,
-    LumpedModel,
-    Source,
-    fine_outflows_m3s,
-    lump_units,
-)
 from course_lib.runoff._kinematic_run import (
     LONGEST_EXCHANGE_S,
     M_S_PER_MM_H,
     Distributed,
+    LumpedState,
     WaveRun,
     check_rain,
     fingerprint,
     run_network,
     wave_run,
 )
-from course_lib.runoff.kinematic import FlowLaw, Hillslopes, Lumped, Soil
+from course_lib.runoff.kinematic import (
+    _HIGHEST_MM_H,
+    FlowLaw,
+    Hillslopes,
+    Lumped,
+    Soil,
+    _fine_outflows_m3s,
+    _lump_units,
+    _LumpedModel,
+    _Source,
+)
 from course_lib.runoff.terrain import Catchment
 
 if TYPE_CHECKING:
@@ -46,7 +50,9 @@ if TYPE_CHECKING:
 __all__ = ["Basin", "LumpedBasin"]
 
 _MANNING_M = 5 / 3
-_EXCHANGE_ERROR = 0.002  # The share of the flow by which handing water on in lots may err.
+# The share of the flow by which handing water on in lots may err. It is a choice, far below the
+# error of lumping itself.
+_EXCHANGE_ERROR = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +73,42 @@ class Basin(Distributed):
         A DEM does not show widths, so this is an assumption.
     cells
         How many cells each slope unit is cut into.
+
+    Plain code
+    ----------
+    The loop of `kinematic.Slope`, with one finite volume for each slope unit and each reach. The
+    library's loop, in `runoff/_kinematic_solver.py`, cuts each into `cells`, is second order, and
+    gives each its own sub-step. So the two agree only to a few per cent.
+
+    >>> import numpy as np
+    >>> from course_lib import Basin, Soil, datasets, delineate
+    >>> def basin_m3s(rain_mm, dt_h, cells, flow_law, channel_n, sub_steps=360):
+    ...     cell = {name: cells[name].to_numpy() for name in cells}
+    ...     length_m, below, is_channel = cell["length_m"], cell["downstream"], cell["is_channel"]
+    ...     width_m, area_m2 = 2.5 * cell["upstream_km2"] ** 0.5, cell["area_m2"]
+    ...     alpha = np.sin(cell["channel_angle_rad"]) ** 0.5 / channel_n
+    ...     land_m, river_m, discharge_m3s = np.zeros(len(cells)), np.zeros(len(cells)), []
+    ...     dt_s = 3600 * dt_h / sub_steps
+    ...     for fallen_mm in np.repeat(rain_mm, sub_steps) / sub_steps:
+    ...         land_m3s = area_m2 / length_m * flow_law(land_m, cell["angle_rad"])
+    ...         river_m3s = width_m * alpha * river_m ** (5 / 3)
+    ...         leaving_m3s = np.where(is_channel, river_m3s, land_m3s)
+    ...         entering_m3s = np.bincount(below[:-1], leaving_m3s[:-1])  # The last is the outlet
+    ...         # A channel cell's reach takes what enters, and the flow of the cell's own land.
+    ...         land_m += fallen_mm / 1000
+    ...         land_m += (entering_m3s * ~is_channel - land_m3s) * dt_s / area_m2
+    ...         gain_m3s = (entering_m3s + land_m3s - river_m3s) * is_channel
+    ...         river_m += gain_m3s * dt_s / (width_m * length_m)
+    ...         discharge_m3s.append(river_m3s[-1])
+    ...     return discharge_m3s[sub_steps - 1 :: sub_steps]
+    >>> dem, outlet = datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["J"]
+    >>> catchment, soil = delineate(dem, outlet, channel_km2=0.1), Soil(0.02, 5 / 3, 0, 0.15, 0)
+    >>> rain_mm = [1, 2, 3, 4, 5, 5, 5, 4, 3, 2, 1, 0, 0, 0]
+    >>> # The channels are far rougher than real ones, so that they shape the flood.
+    >>> mine = basin_m3s(rain_mm, 1, catchment.cells, soil.flow_m2_s, channel_n=0.5)
+    >>> library_m3s = Basin(catchment, soil, channel_n=0.5).simulate(rain_mm, 1).discharge_m3s
+    >>> np.allclose(mine, library_m3s, atol=0.02 * library_m3s.max())
+    True
     """
 
     catchment: Catchment
@@ -116,7 +158,7 @@ class Basin(Distributed):
         WaveRun
             The outlet's flow and the storage at each step's end, with the last `state`.
         """
-        rain, inside = self._begin(rain_mm, dt_h, state)
+        rain, start = self._begin(rain_mm, dt_h, state)
         network = self._network
         if pattern is not None:
             cells = self.catchment.cells
@@ -133,7 +175,7 @@ class Basin(Distributed):
             network = network._replace(
                 rain_share=np.append(shares, network.rain_share[len(cells) :])
             )
-        return self._finish(*run_network(network, rain.values, rain.dt_h, inside), rain, state)
+        return self._finish(*run_network(network, rain.values, rain.dt_h, start), rain, state)
 
     def lump(self) -> "LumpedBasin":
         """Two stores a sub-basin: one for its slopes, which drains into one for its channels.
@@ -150,11 +192,32 @@ class Basin(Distributed):
         -------
         LumpedBasin
             The stores, and how they are joined.
+
+        Plain code
+        ----------
+        The channels' K is the water that they hold while 1 m³/s leaves. `kinematic.Slope.lump`
+        shows how a store is run. The library's loop is in `runoff/_kinematic_lumped_solver.py`.
+
+        >>> import math
+        >>> from course_lib import Basin, Soil, datasets, delineate
+        >>> def channel_k(cells, channel_n=0.05, width_factor=2.5):
+        ...     storage_m3 = 0.0
+        ...     for reach in cells[cells.is_channel].itertuples():
+        ...         flow_m3s = reach.upstream_km2 / cells.upstream_km2.max()
+        ...         width_m = width_factor * reach.upstream_km2**0.5
+        ...         alpha = math.sin(reach.channel_angle_rad) ** 0.5 / channel_n
+        ...         water_m = (flow_m3s / width_m / alpha) ** 0.6  # Manning's law
+        ...         storage_m3 += water_m * width_m * reach.length_m
+        ...     return storage_m3
+        >>> dem, outlet = datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["J"]
+        >>> basin = Basin(delineate(dem, outlet), Soil(0.6, 1.667, 0.015, 0.15, 1))
+        >>> math.isclose(channel_k(basin.catchment.cells), basin.lump().channel_k[0])
+        True
         """
         return self._lumper(self.soil)
 
     def _family(self, size: FloodSize, fixed: object) -> Family:
-        return Source(self.soil, self._lumper).family("Basin", fixed)
+        return _Source(self.soil, self._lumper).family("Basin", fixed)
 
     @property
     def _basin_km2(self) -> float:
@@ -204,24 +267,13 @@ class Basin(Distributed):
             is_slope=zeros > 0,
             fed_along=zeros > 0,
             downstream=np.append(reach_of[next_cell[is_channel][:-1]], -1),
-            cells=np.full(len(zeros), 2, dtype=np.int64),
+            cells=np.full(len(zeros), 2, dtype=np.int64),  # The fewest that give q a slope.
         )
         return type(slopes)(*map(np.concatenate, zip(slopes, reaches, strict=True)))
 
 
-def _lump_basin(
-    shapes: tuple[Array, ...],
-    channel_k: tuple[float, ...],
-    drains_to: tuple[int, ...],
-    soil: Soil | FlowLaw,
-) -> "LumpedBasin":
-    slopes = tuple(lump_units(each, HIGHEST_MM_H, soil) for each in shapes)
-    source = Source(soil, partial(_lump_basin, shapes, channel_k, drains_to))
-    return LumpedBasin(slopes, channel_k, drains_to)._made_from(source)
-
-
 @dataclass(frozen=True, repr=False, eq=False)
-class LumpedBasin(LumpedModel, ShownAsTable):
+class LumpedBasin(_LumpedModel, ShownAsTable):
     """The result of `Basin.lump`. Each attribute has one entry a sub-basin, upstream ones first.
 
         slopes     dS/dt = r A − O,   S = S(O)
@@ -257,7 +309,7 @@ class LumpedBasin(LumpedModel, ShownAsTable):
         """Each sub-basin's slopes, followed by its channels."""
         from course_lib.runoff._kinematic_lumped_solver import Stores
 
-        outflows_m3s = fine_outflows_m3s(self._area_m2)
+        outflows_m3s = _fine_outflows_m3s(self._area_m2)
         curves, areas_m2, downstream = [], [], []
         for slope, k, below in zip(self.slopes, self.channel_k, self.drains_to, strict=True):
             curves += [slope._curve, (k * outflows_m3s ** (1 / _MANNING_M), outflows_m3s)]
@@ -284,7 +336,7 @@ class LumpedBasin(LumpedModel, ShownAsTable):
         of length Δt errs by the share Δt / (2 T_slopes) if it is quick, and otherwise by
         Δt² / (12 T_slopes T_channel).
         """
-        stores, rates_m_s = self._stores, fine_outflows_m3s(1.0)
+        stores, rates_m_s = self._stores, _fine_outflows_m3s(1.0)
         times_s = np.diff(stores.storages) / np.diff(stores.outflows)
         response_s = np.array(
             [
@@ -296,13 +348,16 @@ class LumpedBasin(LumpedModel, ShownAsTable):
         )
         slopes_s, channels_s = _EXCHANGE_ERROR * response_s[::2], response_s[1::2]
         intervals_s = np.maximum(2 * slopes_s, np.sqrt(12 * slopes_s * channels_s)).min(axis=0)
+        # The floor of 0.1 s bounds the work, however quick the stores are.
         return rates_m_s, np.clip(np.minimum.accumulate(intervals_s), 0.1, LONGEST_EXCHANGE_S)
 
-    def _advance(self, rain_mm: Array, dt_h: float, inside: Array | None) -> tuple[WaveRun, Array]:
+    def _advance(
+        self, rain_mm: Array, dt_h: float, state: LumpedState | None
+    ) -> tuple[WaveRun, LumpedState]:
         from course_lib.runoff._kinematic_lumped_solver import route_tree
 
         rain_m_s, dt_s = check_rain(rain_mm, dt_h)
-        start_m3s = np.zeros(2 * len(self.slopes)) if inside is None else inside
+        start_m3s = np.zeros(2 * len(self.slopes)) if state is None else state.outflows_m3s
         flows, peak_m3s, outflows_m3s = route_tree(
             rain_m_s, dt_s, self._stores, *self._exchanges, start_m3s
         )
@@ -311,13 +366,13 @@ class LumpedBasin(LumpedModel, ShownAsTable):
             wet_m2 += slope.area_m2 * np.interp(land_m3s, *slope._saturation)
         rain_m3 = rain_m_s.sum() * dt_s * self._area_m2
         run = wave_run(rain_m3, self._area_m2, flows, peak_m3s, wet_m2 / self._area_m2)
-        return run, outflows_m3s[-1].copy()
+        return run, LumpedState(outflows_m3s[-1].copy())
 
-    def _steady(self, runoff_mm_h: float) -> tuple[float, Array]:
+    def _steady(self, runoff_mm_h: float) -> tuple[float, LumpedState]:
         stores = self._stores
         outflows_m3s = runoff_mm_h * M_S_PER_MM_H * stores.drained
         storage_m3 = sum(map(np.interp, outflows_m3s, stores.outflows, stores.storages))
-        return float(1000 * storage_m3 / self._area_m2), outflows_m3s
+        return float(1000 * storage_m3 / self._area_m2), LumpedState(outflows_m3s)
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -349,3 +404,14 @@ class LumpedBasin(LumpedModel, ShownAsTable):
                 zip(self.slopes, self.channel_k, self.drains_to, strict=True), 1
             )
         ]
+
+
+def _lump_basin(
+    shapes: tuple[Array, ...],
+    channel_k: tuple[float, ...],
+    drains_to: tuple[int, ...],
+    soil: Soil | FlowLaw,
+) -> "LumpedBasin":
+    slopes = tuple(_lump_units(each, _HIGHEST_MM_H, soil) for each in shapes)
+    source = _Source(soil, partial(_lump_basin, shapes, channel_k, drains_to))
+    return LumpedBasin(slopes, channel_k, drains_to)._made_from(source)

@@ -17,19 +17,106 @@ from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
-from course_lib.runoff._kinematic_lumping import Lumped, steady_state
 from course_lib.runoff._kinematic_run import M_S_PER_MM_H
+from course_lib.runoff._terrain_drainage import find_level_cells
 from course_lib.runoff.basin import Basin
-from course_lib.runoff.kinematic import Hillslopes
+from course_lib.runoff.kinematic import Hillslopes, Lumped, _steady_units
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import PowerLaw
 
 __all__ = ["TerrainConstants", "terrain_constants"]
 
-_POINTS = 20
+_POINTS = 20  # Even on log paper. The curve is smooth, so more would hardly move the line.
 _OTHER_GRADIENTS = (0.001, 0.002, 0.005, 0.01, 0.02)  # What a valley floor might have.
-_LARGE_SHARE = 0.2
-_POOR_LINE_PERCENT = 10
+# When to warn. Both are choices, and neither changes k or p.
+_LARGE_SHARE = 0.2  # Of the slopes' water, in level cells.
+_POOR_LINE_PERCENT = 10  # The line's largest error in storage.
+
+
+def terrain_constants(
+    basin: Basin, lowest_mm_h: float = 1, highest_mm_h: float = 50
+) -> "TerrainConstants":
+    """k and p for each sub-basin and for the whole, and how much of k rests on level cells.
+
+        ln s = ln k + p ln q,   by least squares through the steady storage s (mm) at q (mm/h)
+
+    Parameters
+    ----------
+    basin
+        The terrain with its soil.
+    lowest_mm_h, highest_mm_h
+        The range of runoff over which the line is fitted. Take that of the floods that matter.
+
+    Returns
+    -------
+    TerrainConstants
+        Its `runoff_model(losses)` goes wherever a fitted model does. A single store has no
+        travel time, so for the timing of a flood use `basin.lump()` itself.
+
+    Warns
+    -----
+    CourseWarning
+        If level cells hold over a fifth of the slopes' water, or the curve is no power law.
+
+    Plain code
+    ----------
+    A straight line on log-log paper through the slopes' steady storages. The library reads them
+    from the lumped model's table, and also fits each sub-basin, and slopes and channels together.
+
+    >>> import numpy as np
+    >>> from course_lib import Basin, Soil, datasets, delineate
+    >>> from course_lib.runoff.ungauged import terrain_constants
+    >>> def k_and_p(slopes, lowest_mm_h, highest_mm_h):
+    ...     runoff_mm_h = np.geomspace(lowest_mm_h, highest_mm_h, 20)
+    ...     storage_m3 = np.array([slopes.steady_storage_m3(each) for each in runoff_mm_h])
+    ...     x, y = np.log(runoff_mm_h), np.log(1000 * storage_m3 / slopes.units.area_m2.sum())
+    ...     p = np.sum((x - x.mean()) * (y - y.mean())) / np.sum((x - x.mean()) ** 2)
+    ...     return np.exp(y.mean() - p * x.mean()), p
+    >>> dem, outlet = datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["J"]
+    >>> basin = Basin(delineate(dem, outlet), Soil(0.6, 1.667, 0.015, 0.15, 1))
+    >>> store = terrain_constants(basin, 5, 50).store("slopes")
+    >>> np.allclose(k_and_p(basin.hillslopes(), 5, 50), (store.k, store.p), rtol=1e-3)
+    True
+    """
+    if not isinstance(basin, Basin):
+        raise InputError(
+            translate("Give a Basin, as in terrain_constants(Basin(catchment, soil)).")
+        )
+    lowest_mm_h = check_number("lowest_mm_h", lowest_mm_h, 0.01, 100)
+    highest_mm_h = check_number("highest_mm_h", highest_mm_h, 1.5 * lowest_mm_h, 200)
+    runoff_mm_h = np.geomspace(lowest_mm_h, highest_mm_h, _POINTS)
+    middle = _POINTS // 2
+
+    cells, units, lumped = basin.catchment.cells, basin.catchment.slope_units(), basin.lump()
+    is_level = find_level_cells(cells)
+    shapes = units[["length_m", "area_m2", "angle_rad", "upslope_m2"]].to_numpy()[is_level].T
+    level_m3 = np.bincount(
+        cells.sub_basin[is_level] - 1,
+        _steady_units(basin.soil, *shapes, runoff_mm_h[middle])[0],  # type: ignore[call-arg]
+        minlength=len(lumped.slopes),
+    )
+
+    def row(storage_m3: Array, area_m2: float, in_level_m3: float) -> tuple[float, ...]:
+        line = _line(runoff_mm_h, 1000 * storage_m3 / area_m2)
+        return area_m2 / 1e6, *line, in_level_m3 / storage_m3[middle]
+
+    slopes_m3 = [_curve_m3(slopes, runoff_mm_h) for slopes in lumped.slopes]
+    rows: dict[int | str, tuple[float, ...]] = {
+        number + 1: row(slopes_m3[number], slopes.area_m2, level_m3[number])
+        for number, slopes in enumerate(lumped.slopes)
+    }
+    area_m2 = sum(slopes.area_m2 for slopes in lumped.slopes)
+    basin_mm = np.array([lumped.steady_state(runoff_mm_h=q).storage_mm for q in runoff_mm_h])
+    rows["slopes"] = row(np.sum(slopes_m3, axis=0), area_m2, level_m3.sum())
+    rows["basin"] = row(basin_mm * area_m2 / 1000, area_m2, level_m3.sum())
+    columns = ["area_km2", "k", "p", "misfit_percent", "level_share"]
+    table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("part")
+
+    by_gradient = _with_other_gradients(basin, units, runoff_mm_h)
+    notes = _doubts(table, by_gradient, is_level.mean())
+    for note in notes:
+        warn(note)
+    return TerrainConstants(table, by_gradient, tuple(notes))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,75 +189,6 @@ class TerrainConstants(ShownAsTable):
         return self.notes
 
 
-def terrain_constants(
-    basin: Basin, lowest_mm_h: float = 1, highest_mm_h: float = 50
-) -> TerrainConstants:
-    """k and p for each sub-basin and for the whole, and how much of k rests on level cells.
-
-    Parameters
-    ----------
-    basin
-        The terrain with its soil.
-    lowest_mm_h, highest_mm_h
-        The range of runoff over which the line is fitted. Take that of the floods that matter.
-
-    Returns
-    -------
-    TerrainConstants
-        Its `runoff_model(losses)` goes wherever a fitted model does. A single store has no
-        travel time, so for the timing of a flood use `basin.lump()` itself.
-
-    Warns
-    -----
-    CourseWarning
-        If level cells hold over a fifth of the slopes' water, or the curve is no power law.
-    """
-    if not isinstance(basin, Basin):
-        raise InputError(
-            translate("Give a Basin, as in terrain_constants(Basin(catchment, soil)).")
-        )
-    lowest_mm_h = check_number("lowest_mm_h", lowest_mm_h, 0.01, 100)
-    highest_mm_h = check_number("highest_mm_h", highest_mm_h, 1.5 * lowest_mm_h, 200)
-    runoff_mm_h = np.geomspace(lowest_mm_h, highest_mm_h, _POINTS)
-    middle = _POINTS // 2
-
-    cells, units, lumped = basin.catchment.cells, basin.catchment.slope_units(), basin.lump()
-    is_level = _level_cells(cells)
-    shapes = units[["length_m", "area_m2", "angle_rad", "upslope_m2"]].to_numpy()[is_level].T
-    level_m3 = np.bincount(
-        cells.sub_basin[is_level] - 1,
-        steady_state(basin.soil, *shapes, runoff_mm_h[middle])[0],  # type: ignore[call-arg]
-        minlength=len(lumped.slopes),
-    )
-
-    def row(storage_m3: Array, area_m2: float, in_level_m3: float) -> tuple[float, ...]:
-        line = _line(runoff_mm_h, 1000 * storage_m3 / area_m2)
-        return area_m2 / 1e6, *line, in_level_m3 / storage_m3[middle]
-
-    slopes_m3 = [_curve_m3(slopes, runoff_mm_h) for slopes in lumped.slopes]
-    rows: dict[int | str, tuple[float, ...]] = {
-        number + 1: row(slopes_m3[number], slopes.area_m2, level_m3[number])
-        for number, slopes in enumerate(lumped.slopes)
-    }
-    area_m2 = sum(slopes.area_m2 for slopes in lumped.slopes)
-    basin_mm = np.array([lumped.steady_state(runoff_mm_h=q).storage_mm for q in runoff_mm_h])
-    rows["slopes"] = row(np.sum(slopes_m3, axis=0), area_m2, level_m3.sum())
-    rows["basin"] = row(basin_mm * area_m2 / 1000, area_m2, level_m3.sum())
-    columns = ["area_km2", "k", "p", "misfit_percent", "level_share"]
-    table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("part")
-
-    by_gradient = _with_other_gradients(basin, units, runoff_mm_h)
-    notes = _doubts(table, by_gradient, is_level.mean())
-    for note in notes:
-        warn(note)
-    return TerrainConstants(table, by_gradient, tuple(notes))
-
-
-def _level_cells(cells: pd.DataFrame) -> np.ndarray:
-    """Those whose gradient was raised to the least one."""
-    return (np.tan(cells.angle_rad) > cells.gradient + 1e-9).to_numpy()
-
-
 def _curve_m3(slopes: Lumped, runoff_mm_h: Array) -> Array:
     return slopes.storage_m3(runoff_mm_h * M_S_PER_MM_H * slopes.area_m2)
 
@@ -202,7 +220,7 @@ def _with_other_gradients(basin: Basin, units: pd.DataFrame, runoff_mm_h: Array)
     return pd.DataFrame(rows, pd.Index(_OTHER_GRADIENTS, name="least_gradient"), ["k", "p"])
 
 
-def _doubts(table: pd.DataFrame, by_gradient: pd.DataFrame, level_cells: float) -> list[str]:
+def _doubts(table: pd.DataFrame, by_gradient: pd.DataFrame, share_of_cells: float) -> list[str]:
     doubts = []
     if (share := table.level_share.loc["slopes"]) > _LARGE_SHARE:
         doubts.append(
@@ -211,7 +229,7 @@ def _doubts(table: pd.DataFrame, by_gradient: pd.DataFrame, level_cells: float) 
                 "water, and their gradient is an assumption. With {low:g} the slopes' k is "
                 "{most:.1f}, and with {high:g} it is {least:.1f}. Read the valley floors' gradient "
                 "off a map, and give it to delineate as least_gradient.",
-                cells=level_cells,
+                cells=share_of_cells,
                 share=share,
                 low=by_gradient.index[0],
                 high=by_gradient.index[-1],

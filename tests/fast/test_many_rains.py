@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 from course_lib import Basin, InputError, Slope, Soil, datasets, delineate
+from course_lib._fast import many_rains
 from course_lib._fast.many_rains import runoff_of_many
 from course_lib.lumping_experiments import runoff_side_by_side
 from course_lib.rainfall.synthetic import coloured_noise_rain
+from course_lib.runoff import _kinematic_solver
 
 SOIL, BARE = Soil(0.6, 1.667, 0.015, 0.15, 1), Soil(0.6, 1.667, 0, 0.15, 0)
 
@@ -80,3 +82,12 @@ def test_bad_storms_are_refused(basin, storms_mm, dt_h, message):
 def test_a_lumped_model_is_refused(basin):
     with pytest.raises(InputError, match="distributed model"):
         runoff_side_by_side(basin.lump(), [[1]], 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("limited", 2), ("foot_flow", 2), ("rise_of", 3), ("cell_step", 6)]
+)
+def test_the_float32_arithmetic_is_the_plain_solvers(name, count):
+    quick, plain = (getattr(module, name).py_func for module in (many_rains, _kinematic_solver))
+    for values in np.random.default_rng(0).uniform(-1, 2, (200, count)):
+        np.testing.assert_array_equal(quick(*values), plain(*values))

@@ -7,7 +7,7 @@ import numpy as np
 
 from course_lib._base.checks import Array
 from course_lib.language import translate
-from course_lib.lumping_experiments import _DT_H, _STEPS, _RainGrid
+from course_lib.lumping_experiments._rain_grid import DT_H, STEPS, RainGrid
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
@@ -18,12 +18,12 @@ from course_lib.teaching.plots.when_lumping_fails import _draw_field
 
 __all__ = ["patchy_rain", "unsteady_rain"]
 
-_HOURS = _DT_H * np.arange(1, _STEPS + 1)
+_HOURS = DT_H * np.arange(1, STEPS + 1)
 
 
 def patchy_rain(basin: Basin) -> Explorer:
     """A synthetic field and its block average, and the distributed model's answer to each."""
-    grid = _RainGrid(basin.catchment)
+    grid = RainGrid(basin.catchment)
     figure = style.new_figure(3.7)
     true_axes, averaged_axes, flow_axes = figure.subplots(1, 3, width_ratios=[1, 1, 2])
     images = [
@@ -96,23 +96,21 @@ def unsteady_rain(basin: Basin) -> Explorer:
     """The basin, distributed and lumped, under a synthetic series of rain."""
     lumped = basin.lump()
     figure, rain_axes, flow_axes = style.rain_over_flow()
-    rain = style.draw_rain(rain_axes, _HOURS, np.zeros(_STEPS), label=translate("Synthetic rain"))
+    rain = style.draw_rain(rain_axes, _HOURS, np.zeros(STEPS), label=translate("Synthetic rain"))
     rain_axes.set_ylim(45, 0)
     lines = waves.model_lines(flow_axes)
     flow_axes.set(ylim=(0, 35), xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)"))
     style.legend_below(figure)
 
     def update(mean_mm_h: float, correlation_h: float, deviation_mm_h: float) -> str:
-        rain_mm = coloured_noise_rain(
-            _STEPS, _DT_H, mean_mm_h, deviation_mm_h, correlation_h, seed=0
-        )
-        rain.set_data(rain_mm / _DT_H)
-        runs = [model.simulate(rain_mm, _DT_H).runoff_mm_h for model in (basin, lumped)]
+        rain_mm = coloured_noise_rain(STEPS, DT_H, mean_mm_h, deviation_mm_h, correlation_h, seed=0)
+        rain.set_data(rain_mm / DT_H)
+        runs = [model.simulate(rain_mm, DT_H).runoff_mm_h for model in (basin, lumped)]
         for line, runoff_mm_h in zip(lines, runs, strict=True):
             line.set_data(_HOURS, runoff_mm_h)
         return translate(
             "Lumping error {error:.3f}",
-            error=relative_rmse(runs[0], runs[1], rain_mm.mean() / _DT_H),
+            error=relative_rmse(runs[0], runs[1], rain_mm.mean() / DT_H),
         )
 
     controls = {

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from course_lib.language import translate
 from course_lib.runoff.kinematic import Slope, Soil, WaveRun
@@ -102,10 +103,7 @@ def flow_law(soil: Soil, angle_rad: float) -> Figure:
 def characteristics(slope: Slope, rain_mm_h: float) -> Figure:
     """Paths of waves down a slope under steady rain, and the hydrograph at its foot."""
     rain_m_s = rain_mm_h / 3.6e6
-    angle_rad = np.array([slope.angle_rad])
-    concentration_s = (
-        slope.soil._depth_m(np.array([rain_m_s * slope.length_m]), angle_rad)[0] / rain_m_s
-    )
+    concentration_s = _foot_depth_m(slope, rain_m_s) / rain_m_s
     seconds = np.linspace(0, 1.5 * concentration_s, 150)
     travelled_m = slope.soil.flow_m2_s(rain_m_s * seconds, np.full(150, slope.angle_rad)) / rain_m_s
     figure = style.new_figure(3.6)
@@ -224,3 +222,15 @@ def on_observed(flood: Separation, distributed: WaveRun, lumped: WaveRun) -> Fig
         loop_axes.plot(waves.from_zero(run.runoff_mm_h), waves.from_zero(run.storage_mm), **look)
     style.legend_below(figure)
     return figure
+
+
+def _foot_depth_m(slope: Slope, rain_m_s: float) -> float:
+    """The steady depth at the foot, which carries all the rain: g(h) = r L."""
+
+    def surplus_m2_s(water_m: float) -> float:
+        flow_m2_s = slope.soil.flow_m2_s(np.array([water_m]), np.array([slope.angle_rad]))
+        return flow_m2_s[0] - rain_m_s * slope.length_m
+
+    # It is more than the slope's mean depth, and the library searches no deeper than 1,000 km.
+    mean_m = slope.steady_storage_m3(3.6e6 * rain_m_s) / slope.area_m2
+    return brentq(surplus_m2_s, mean_m, 1e6, maxiter=500)

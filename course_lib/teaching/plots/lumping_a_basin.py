@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from course_lib.language import translate
+from course_lib.runoff._terrain_drainage import drainage_of, find_level_cells
 from course_lib.runoff.basin import LumpedBasin
 from course_lib.runoff.kinematic import WaveRun
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.terrain import Catchment, Dem, upstream_area_km2
-from course_lib.runoff.ungauged import TerrainConstants, _level_cells
+from course_lib.runoff.ungauged import TerrainConstants
 from course_lib.teaching import _style as style
 from course_lib.teaching.plots import _loops as loops
 from course_lib.teaching.plots import _waves as waves
@@ -59,7 +60,6 @@ def steepest_descent() -> Figure:
     """A sketch: a small synthetic DEM, its flow directions, and the cells that drain
     through each.
     """
-    from course_lib.runoff._terrain_drainage import drainage_of
 
     rows, columns = np.indices((4, 5))
     dem = Dem(60.0 - 6 * rows + 7 * np.abs(columns - 2) + (rows * columns) % 3, 50, 50)
@@ -174,7 +174,7 @@ def level_cells(catchment: Catchment, constants: TerrainConstants) -> Figure:
     map_axes, k_axes = figure.subplots(1, 2, width_ratios=[3, 2])
     waves.draw_relief(map_axes, catchment.dem, catchment)
     limits = {"xlim": map_axes.get_xlim(), "ylim": map_axes.get_ylim()}
-    level = catchment.cells[_level_cells(catchment.cells)]
+    level = catchment.cells[find_level_cells(catchment.cells)]
     grid = np.full(catchment.mask.shape, np.nan)
     grid[level.row, level.column] = 1
     colors = ListedColormap([style.RED])

@@ -10,7 +10,7 @@ from matplotlib.image import AxesImage
 
 from course_lib._base.display import Table
 from course_lib.language import translate
-from course_lib.lumping_experiments import _RainGrid
+from course_lib.lumping_experiments._rain_grid import RainGrid
 from course_lib.runoff.basin import Basin
 from course_lib.teaching import _style as style
 from course_lib.teaching.plots import _waves as waves
@@ -42,7 +42,7 @@ def basins(named: Mapping[str, Basin]) -> Figure:
 
 def field_checks(basin: Basin, mean_mm_h: float, variation: float, correlation_m: float) -> Figure:
     """One synthetic field, and the histogram and the correlation of 200, beside what was asked."""
-    grid = _RainGrid(basin.catchment)
+    grid = RainGrid(basin.catchment)
     fields = np.array(
         [grid.field(mean_mm_h, variation, correlation_m, seed) for seed in range(200)]
     )
@@ -80,7 +80,7 @@ def field_checks(basin: Basin, mean_mm_h: float, variation: float, correlation_m
     return figure
 
 
-def _draw_field(axes: Axes, grid: _RainGrid, field_mm_h: np.ndarray, highest: float) -> AxesImage:
+def _draw_field(axes: Axes, grid: RainGrid, field_mm_h: np.ndarray, highest: float) -> AxesImage:
     image = axes.imshow(field_mm_h, cmap="Blues", vmin=0, vmax=highest, interpolation="nearest")
     axes.contour(grid.weights > 0, [0.5], colors=style.RED, linewidths=1.2)
     axes.set(xticks=[], yticks=[])

@@ -1,56 +1,25 @@
 """The two numerical experiments of Ichikawa and others (§5 and §6), on any basins."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain, product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array, check_count, check_number
+from course_lib._base.errors import InputError
+from course_lib._base.labels import storm_rows
 from course_lib._base.threads import on_threads
-from course_lib._fast.many_rains import runoff_of_many, runoff_side_by_side
-from course_lib.rainfall.synthetic import block_average, coloured_noise_rain, lognormal_field
+from course_lib._fast.many_rains import runoff_of_many
+from course_lib.language import translate
+from course_lib.lumping_experiments._rain_grid import DT_H, STEPS, RainGrid
+from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
+from course_lib.runoff._kinematic_run import Distributed
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.scores import relative_rmse
-from course_lib.runoff.terrain import Catchment
 
 __all__ = ["averaging_errors", "lumping_errors", "runoff_side_by_side"]
-
-_DT_H = 200 / 3600
-_STEPS = 400  # 80,000 s, as in the source.
-_FIELD_CELL_M = 250
-_FIELD_SHAPE = (48, 36)  # 12 km from north to south, and 9 km across.
-
-
-class _RainGrid:
-    """The source's grid of rain cells, centred on a catchment and enlarged if that is bigger."""
-
-    def __init__(self, catchment: Catchment) -> None:
-        self.catchment = catchment
-        cells, dem = catchment.cells, catchment.dem
-        places_m = np.array([cells.row * dem.dy_m, cells.column * dem.dx_m])
-        places = ((places_m - places_m.min(axis=1, keepdims=True)) // _FIELD_CELL_M).astype(int)
-        spans = places.max(axis=1) + 1
-        rows, columns = np.maximum(spans, _FIELD_SHAPE).tolist()
-        self.shape = rows, columns
-        self.places = tuple(places + ((self.shape - spans) // 2)[:, None])
-        self.weights = np.zeros(self.shape)
-        np.add.at(self.weights, self.places, 1)
-
-    def field(self, mean_mm_h: float, variation: float, correlation_m: float, seed: int) -> Array:
-        return lognormal_field(self.shape, _FIELD_CELL_M, mean_mm_h, variation, correlation_m, seed)
-
-    def block_cells(self) -> list[int]:
-        """The source's five levels of averaging."""
-        return [1, 3, 6, 12, max(self.shape)]
-
-    def runoff_mm_h(
-        self, basin: Basin, fields_mm_h: Sequence[Array], progress: bool = False
-    ) -> Array:
-        """A row for each field of steady rain."""
-        rains_mm = np.full((len(fields_mm_h), _STEPS), _DT_H)  # 1 mm/h, which the field multiplies.
-        patterns = np.array([field_mm_h[self.places] for field_mm_h in fields_mm_h], np.float32)
-        return runoff_of_many(basin, rains_mm, _DT_H, patterns, progress)
 
 
 def averaging_errors(
@@ -80,9 +49,38 @@ def averaging_errors(
         One row for each of the source's 8 cases, each field and each of 5 levels of averaging:
         `mean_mm_h` (μ), `variation` (δ), `correlation_m` (α), `field`, `level`, `runoff_error`
         (before the source's mean over fields) and `rain_error`.
+
+    Plain code
+    ----------
+    One field, at the last level, where all of the basin gets its mean rain. The library runs all
+    its fields at once, as `runoff_side_by_side` does.
+
+    >>> import numpy as np
+    >>> from course_lib import Basin, Soil, datasets, delineate
+    >>> from course_lib.lumping_experiments import averaging_errors
+    >>> from course_lib.rainfall.synthetic import lognormal_field
+    >>> def errors(basin, grid_mm_h, dt_h=1 / 18, steps=400):
+    ...     rain_mm_h = grid_mm_h[basin.catchment.mask]
+    ...     mean_mm_h, unit_mm = rain_mm_h.mean(), np.full(steps, dt_h)  # 1 mm/h
+    ...     true_mm_h = basin.simulate(unit_mm, dt_h, pattern=grid_mm_h).runoff_mm_h
+    ...     even_mm_h = basin.simulate(unit_mm * mean_mm_h, dt_h).runoff_mm_h
+    ...     runoff_error = np.mean((true_mm_h - even_mm_h) ** 2) ** 0.5 / mean_mm_h
+    ...     return runoff_error, np.mean((rain_mm_h - mean_mm_h) ** 2) ** 0.5 / mean_mm_h
+    >>> dem, outlet = datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["J"]
+    >>> basin = Basin(delineate(dem, outlet), Soil(0.6, 1.667, 0.015, 0.15, 1))
+    >>> # Lay the first case's field, of 48 × 36 squares of 250 m, centrally over the basin.
+    >>> row, column = np.nonzero(basin.catchment.mask)
+    >>> down = ((row - row.min()) * dem.dy_m // 250).astype(int)
+    >>> right = ((column - column.min()) * dem.dx_m // 250).astype(int)
+    >>> down, right = down + (47 - down.max()) // 2, right + (35 - right.max()) // 2
+    >>> grid_mm_h = np.zeros(basin.catchment.mask.shape)
+    >>> grid_mm_h[row, column] = lognormal_field((48, 36), 250, 5, 1.0, 500, 0)[down, right]
+    >>> library = averaging_errors(basin, fields=1).iloc[4]
+    >>> np.allclose(errors(basin, grid_mm_h), [library.runoff_error, library.rain_error], rtol=0.01)
+    True
     """
-    grid = _RainGrid(basin.catchment)
-    first_seed = 1000 * check_count("seed", seed, 0)
+    grid = RainGrid(basin.catchment)
+    first_seed = 1000 * check_count("seed", seed, 0)  # Each seed has its own 1,000 draws.
 
     cases = list(
         product([5, 10], [1.0, 0.5], [500, 1500], range(check_count("fields", fields, 1, 1000)))
@@ -153,17 +151,35 @@ def lumping_errors(
         One row for each basin, each of the source's 9 cases and each series, and for steady rain,
         which has an infinite `correlation_h`: `basin`, `area_km2`, `mean_mm_h` (μ),
         `correlation_h` (γ), `series` and `error`.
+
+    Plain code
+    ----------
+    One case: run both models on the same rain, and compare them. The library runs all its rains
+    through the distributed model at once, as `runoff_side_by_side` does.
+
+    >>> import numpy as np
+    >>> from course_lib import Basin, Soil, datasets, delineate
+    >>> from course_lib.lumping_experiments import lumping_errors
+    >>> def lumping_error(distributed, rain_mm, dt_h):
+    ...     true_mm_h = distributed.simulate(rain_mm, dt_h).runoff_mm_h
+    ...     lumped_mm_h = distributed.lump().simulate(rain_mm, dt_h).runoff_mm_h
+    ...     return np.mean((true_mm_h - lumped_mm_h) ** 2) ** 0.5 / (np.mean(rain_mm) / dt_h)
+    >>> dem, outlet = datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["J"]
+    >>> basin = Basin(delineate(dem, outlet), Soil(0.6, 1.667, 0.015, 0.15, 1))
+    >>> mine = [lumping_error(basin.hillslopes(), [r / 18] * 400, 1 / 18) for r in (5, 10, 20)]
+    >>> np.allclose(mine, lumping_errors({"J": basin}, series=0).error, rtol=0.01)
+    True
     """
     check_number("deviation_mm_h", deviation_mm_h, 0)
-    first_seed = 1000 * check_count("seed", seed, 0)
+    first_seed = 1000 * check_count("seed", seed, 0)  # Each seed has its own 1,000 draws.
     means, numbers = [5, 10, 20], range(check_count("series", series, 0, 1000))
     cases = [*product(means, [np.inf], [0]), *product(means, [1.0, 2.0, 4.0], numbers)]
 
     def rain_mm(mean_mm_h: float, correlation_h: float, number: int) -> Array:
-        scored_mm = steady_mm = np.full(_STEPS, mean_mm_h * _DT_H)
+        scored_mm = steady_mm = np.full(STEPS, mean_mm_h * DT_H)
         if np.isfinite(correlation_h):
             scored_mm = coloured_noise_rain(
-                _STEPS, _DT_H, mean_mm_h, deviation_mm_h, correlation_h, first_seed + number
+                STEPS, DT_H, mean_mm_h, deviation_mm_h, correlation_h, first_seed + number
             )
         return np.append(steady_mm, scored_mm) if wet_start else scored_mm
 
@@ -173,11 +189,11 @@ def lumping_errors(
         distributed = basins[name] if channels else basins[name].hillslopes()
         lumped, rows = distributed.lump(), []
         # Several basins keep the threads busy already.
-        whole_mm_h = runoff_of_many(distributed, rains_mm, _DT_H, is_threaded=len(basins) == 1)
-        trues_mm_h = whole_mm_h[:, -_STEPS:]
+        whole_mm_h = runoff_of_many(distributed, rains_mm, DT_H, is_threaded=len(basins) == 1)
+        trues_mm_h = whole_mm_h[:, -STEPS:]
         for case, all_mm, true_mm_h in zip(cases, rains_mm, trues_mm_h, strict=True):
-            lumped_mm_h = lumped.simulate(all_mm, _DT_H).runoff_mm_h[-_STEPS:]
-            mean_mm_h = all_mm[-_STEPS:].mean() / _DT_H
+            lumped_mm_h = lumped.simulate(all_mm, DT_H).runoff_mm_h[-STEPS:]
+            mean_mm_h = all_mm[-STEPS:].mean() / DT_H
             error = relative_rmse(true_mm_h, lumped_mm_h, mean_mm_h) if mean_mm_h else np.nan
             rows.append((name, basins[name].catchment.area_km2, *case, error))
         return rows
@@ -187,3 +203,29 @@ def lumping_errors(
     table = pd.DataFrame(rows, columns=columns)
     steady_first = table.sort_values("correlation_h", key=np.isfinite, kind="stable")
     return steady_first.reset_index(drop=True)
+
+
+def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -> Array:
+    """The runoff of many storms, each from a dry start, several times quicker than one by one.
+
+    The scheme is that of `simulate`, on up to 48 storms at once with SIMD, in float32. They share
+    their sub-steps, so a hydrograph differs a little from `simulate`'s: by about 0.1% of its mean,
+    as a root mean square.
+
+    Parameters
+    ----------
+    model
+        A `Basin` or `Hillslopes`. With other than the usual 3 `cells`, it runs one by one.
+    storms_mm
+        A table with one storm a row: the depth in each step.
+    dt_h
+        The step in hours.
+
+    Returns
+    -------
+    array
+        The runoff in mm/h at each step's end, with one storm a row.
+    """
+    if not isinstance(model, Distributed):
+        raise InputError(translate("Give a distributed model: a Basin, Hillslopes or a Slope."))
+    return runoff_of_many(model, *storm_rows(storms_mm, dt_h))
