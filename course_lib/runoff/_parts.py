@@ -13,6 +13,7 @@ from course_lib.runoff._interface import Equation, Model, Simulation, check_goes
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.model import _as_runoff_model as as_runoff_model
 from course_lib.runoff.model import _constants as constants_of
+from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import Kimura, StorageModel
 from course_lib.runoff.storage import _holds_daily_means as holds_daily_means
 from course_lib.runoff.storage import _kimura_losses as kimura_losses
@@ -30,6 +31,7 @@ __all__ = [
     "kimura_losses",
     "losses_in_words",
     "overshoot_notes",
+    "refit",
     "run_notes",
     "steady_state",
     "takes_losses",
@@ -83,6 +85,13 @@ def advance(model: Model, rain_mm: Array, dt_h: float, state: Any = None) -> tup
 def steady_state(model: Model, runoff_mm_h: float) -> Any:
     """The state for `advance` after long, steady rain."""
     return model._steady(runoff_mm_h)[1]
+
+
+def refit(store: StorageModel, flood: Separation, fixed: dict[str, Any]) -> Any:
+    """`fit`'s store, with no warnings, by a quick search from one that is near the answer."""
+    from course_lib.runoff.calibration import _fit_quietly  # SciPy's optimize is slow to import.
+
+    return _fit_quietly(type(store), [flood], fixed, near=store)[0].model
 
 
 def equation_of(store: StorageModel) -> Equation:

@@ -15,6 +15,7 @@ from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
+from course_lib.rainfall._parts import losses_from
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._interface import Model, Simulation, State, check_model
 from course_lib.runoff.storage import Kimura, StorageModel
@@ -156,10 +157,10 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
             )
         return super().steady_state(runoff_mm_h=to_runoff_mm_h(direct_m3s, self.area_km2))
 
-    def _losses_mm(self, rain_mm: Array, dt_h: float, so_far: Any = None) -> tuple[Array, Any]:
+    def _losses_mm(self, rain_mm: Array, dt_h: float, state: Any = None) -> tuple[Array, Any]:
         """What is lost before the store, and what a loss law remembers. A row is a step."""
         if isinstance(self.losses, LossLaw):
-            return self.losses._losses_from(rain_mm, dt_h, so_far)
+            return losses_from(self.losses, rain_mm, dt_h, state)
         return (0.0 if self.losses is None else 1 - self.losses) * rain_mm, None
 
     def _to_discharge_m3s(self, runoff_mm_h: Any) -> Any:

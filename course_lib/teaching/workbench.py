@@ -18,6 +18,7 @@ from course_lib._base.printing import printable
 from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import losses
+from course_lib.rainfall._parts import by_level
 from course_lib.river import MissingInput, River
 from course_lib.runoff._parts import equation_of
 from course_lib.teaching._study_words import (
@@ -266,7 +267,7 @@ def cascade(river: River) -> ShownAsTable:
     heading = (translate("Interval that is halved (h)"), translate("Chance p of a dry first half"))
     rows = [
         (f"{24 / 2**level:.3g}", f"{p:.2f}", f"{alpha:.1f}")
-        for level, (p, alpha) in enumerate(zip(*river.cascade._by_level(), strict=True))
+        for level, (p, alpha) in enumerate(zip(*by_level(river.cascade), strict=True))
     ]
     return Table((*heading, translate("Evenness α")), rows)
 

@@ -22,13 +22,15 @@ RELEASES = sorted(path.stem for path in HERE.glob("*.txt"))
 
 def broken_promise(line):
     """Why a call that fits this line of a release's list could fail today. None if none could."""
-    name, *old = line.split()
+    # A private field keeps its place among the arguments, but not its name.
+    name, *old = re.sub(r" _\w+", " _", line).split()
     module, _, path = name.partition(":")
     owner, _, member = path.partition(".")
     thing = getattr(import_module(module), owner, None)
     if thing is None or (member and member not in members_of(thing)):
         return "is gone"
     new = parameters_of(getattr(thing, member, None) if member else thing)
+    new = [re.sub(r"^_\w+", "_", word) for word in new]
     placed = old[: old.index("*")] if "*" in old else old
     if [word.rstrip("=") for word in new[: len(placed)]] != [word.rstrip("=") for word in placed]:
         return "has its parameters in other places"

@@ -9,7 +9,8 @@ from matplotlib.patches import Polygon
 from course_lib.channel import rating
 from course_lib.channel._parts import extended_m3s
 from course_lib.language import translate
-from course_lib.runoff.calibration import _fit_quietly, fit
+from course_lib.runoff._parts import refit
+from course_lib.runoff.calibration import fit
 from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.storage import Kimura
 from course_lib.teaching import _style as style
@@ -183,7 +184,7 @@ def rating_error(
             "f = {f:.2f}     k = {k:.1f}     Forecast peak stage {off:+z.2f} m     "
             "Above the level in {count} steps, truly in {true}",
             f=separated.runoff_ratio,
-            k=_fit_quietly(Kimura, [separated], held, near)[0].model.k,
+            k=refit(near, separated, held).k,
             off=forecast_m.max() - record.stage_m.max(),
             count=(forecast_m > warning_m).sum(),
             true=(record.stage_m > warning_m).sum(),

@@ -17,6 +17,7 @@ from course_lib._base.checks import HOUR, Array, runs_of
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError
 from course_lib._base.words import distribution_name, store_name
+from course_lib.channel._parts import extended_m3s
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.rainfall import frequency
@@ -158,7 +159,7 @@ def _draw_rating(axes: Axes, curve: Rating, used_m: pd.Series) -> None:
     zero_m = -curve.b[0]
     known_m = [*curve.breaks_m, *used_m.nlargest(1), curve.highest_m or zero_m + 1]
     stages_m = np.linspace(zero_m, max(known_m), 300)
-    flows_m3s = curve._discharge_m3s(stages_m)
+    flows_m3s = extended_m3s(curve, stages_m)
     is_gauged = stages_m <= (np.inf if curve.highest_m is None else curve.highest_m)
     label = translate("The rating curve")
     axes.plot(flows_m3s[is_gauged], stages_m[is_gauged], color=style.BLUE, label=label)
