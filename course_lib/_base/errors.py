@@ -26,7 +26,10 @@ class CourseWarning(UserWarning):
 
 def message_of(problem: BaseException | str) -> str:
     """The message as it was written, to keep. `str` gives it as it can be printed."""
-    return problem if isinstance(problem, str) else BaseException.__str__(problem)
+    if isinstance(problem, str):
+        return problem
+    is_text = len(problem.args) == 1 and isinstance(problem.args[0], str)
+    return problem.args[0] if is_text else BaseException.__str__(problem)  # A `Note` stays one.
 
 
 def warn(message: str) -> None:

@@ -1,7 +1,8 @@
 """One river, from its downloads to a report. `docs/my-river.md` describes river.toml."""
 
 from course_lib.river._basin_rain import BasinRain
-from course_lib.river._design import DesignFlood, DesignRain
+from course_lib.river._design import DesignFlood
+from course_lib.river._design_rain import DesignRain
 from course_lib.river._forecasts import Forecasts
 from course_lib.river._inputs import MissingInput
 from course_lib.river._models import StepCheck

@@ -1,5 +1,6 @@
 """The changes that a notebook makes to a study. Each is checked before anything is saved."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -121,7 +122,7 @@ def set_flood(river: "River", start: Time, end: Time, use: bool) -> None:
     ]
     others = tuple(each for i, each in enumerate(old) if i not in same)
     try:
-        chosen_floods(river.record, river.area_km2, found, (*others, new))
+        chosen_floods(river.record, found, replace(river.settings, floods=(*others, new)))
     except InputError as error:
         raise InputError(translate("Nothing was saved. {error}", error=error)) from None
 

@@ -8,7 +8,7 @@ from course_lib._base.display import show_time
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.river._inputs import MissingInput, blamed_on
-from course_lib.river._settings import Flood
+from course_lib.river._settings import Flood, Settings
 from course_lib.river._settings_values import Mistake
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.separation import Separation, separate
@@ -20,10 +20,9 @@ def peak_time(flood: Separation) -> pd.Timestamp:
     return flood.table.discharge_m3s.idxmax()
 
 
-def chosen_floods(
-    record: pd.DataFrame, area_km2: float, found: Floods | None, choices: tuple[Flood, ...]
-) -> Floods:
+def chosen_floods(record: pd.DataFrame, found: Floods | None, settings: Settings) -> Floods:
     """A choice takes the place of each flood whose peak it holds, or else adds a flood."""
+    area_km2, choices = settings.area_km2, settings.floods
     if found is not None and not choices:
         return found
     proposed = list(zip(found, found.records, strict=True)) if found else []

@@ -116,6 +116,7 @@ def patterns_of(settings: Settings) -> Iterator[tuple[str, Place]]:
         yield from ((each, ("terrain", "dem", i)) for i, each in enumerate(settings.terrain.dem))
     yield from ((each, ("design", "maxima", i)) for i, each in enumerate(settings.design.maxima))
     yield from ((each.path, ("design", "files", i)) for i, each in enumerate(settings.design.files))
+    yield from ((each.path, ("design", "peaks", i)) for i, each in enumerate(settings.design.peaks))
 
 
 def input_paths(folder: Path, settings: Settings) -> list[Path]:

@@ -14,10 +14,12 @@ from course_lib.rainfall import losses
 from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, paths_of
 from course_lib.river._settings import ModelChoice, Terrain
 from course_lib.runoff import storage
+from course_lib.runoff.calibration import Fit
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.response import peak_by_step
 from course_lib.runoff.terrain import Catchment, delineate
+from course_lib.runoff.validation import LeftOut, leave_one_out
 
 _STORES = {
     "kimura": storage.Kimura,
@@ -50,6 +52,11 @@ def need_floods(floods: Floods, count: int) -> Floods:
             )
         )
     return floods
+
+
+def left_out(floods: Floods, choice: ModelChoice, fits: dict[str, Fit]) -> dict[str, LeftOut]:
+    floods, stores = need_floods(floods, 2), stores_to_try(choice)
+    return {name: leave_one_out(stores[name][0], floods, stores[name][1]) for name in fits}
 
 
 def loss_law(floods: Floods) -> losses.LossLaw:

@@ -16,7 +16,7 @@ from course_lib.channel.routing import ChannelStorage, Muskingum
 from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency, intensity
-from course_lib.river._design import FEWEST_YEARS, DesignRain, whole_years
+from course_lib.river._design_rain import FEWEST_YEARS, DesignRain, whole_years
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._settings import Dam, Intensity, Node, Settings
 from course_lib.river._settings_values import Mistake, Place, check_keys

@@ -16,16 +16,16 @@ from course_lib.language import translate
 from course_lib.rainfall.areal import from_degrees
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._readings import Readings
-from course_lib.river._settings import Curve, Discard, Repair
+from course_lib.river._settings import Curve, Repair, Settings
 from course_lib.river._settings_values import Mistake
 
 _CHANGE_COLUMNS = ["quantity", "start", "end", "steps", "change"]
 
 
-def without_discarded(readings: Readings, discards: Sequence[Discard]) -> Readings:
+def without_discarded(readings: Readings, settings: Settings) -> Readings:
     """Readings that the user knows to be wrong become gaps."""
     flow, gauges_mm = readings.flow.copy(), readings.gauges_mm.copy()
-    for number, each in enumerate(discards):
+    for number, each in enumerate(settings.repair.discard):
         table = gauges_mm if each.quantity == "rain_mm" else flow
         wanted = each.gauge if each.quantity == "rain_mm" else each.quantity
         columns = [name for name in table if wanted in (None, name)]

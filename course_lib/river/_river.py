@@ -22,9 +22,10 @@ from course_lib.language import get_language, translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.intensity import Analysis
 from course_lib.rainfall.losses import LossLaw
-from course_lib.river import _changes, _design, _models, _planning, _record
+from course_lib.river import _changes, _design, _models, _planning, _plausibility, _record
 from course_lib.river._basin_rain import BasinRain, basin_rain
-from course_lib.river._design import DesignFlood, DesignRain
+from course_lib.river._design import DesignFlood
+from course_lib.river._design_rain import DesignRain, design_rain_of
 from course_lib.river._file import RiverFile, read_river_file
 from course_lib.river._floods import chosen_floods
 from course_lib.river._forecasts import Forecasts, replay_floods
@@ -47,7 +48,7 @@ from course_lib.runoff.kinematic import Soil
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.terrain import Catchment
 from course_lib.runoff.ungauged import TerrainConstants, terrain_constants
-from course_lib.runoff.validation import LeftOut, leave_one_out
+from course_lib.runoff.validation import LeftOut
 
 
 class TextFrame(pd.DataFrame):
@@ -66,7 +67,7 @@ _FOR_PRACTICE = ("name", "format", "synthetic")
 _FOR_DESIGN = (*_FOR_PRACTICE, "forecast", "nodes", "intensity", "plan")
 _FOR_MODELS = (*_FOR_DESIGN, "design")
 _FOR_FLOODS = (*_FOR_MODELS, "model")
-_FOR_RECORD = (*_FOR_FLOODS, "floods", "min_peak_m3s")
+_FOR_RECORD = (*_FOR_FLOODS, "floods", "min_peak_m3s", "left_out_months")
 _FOR_READING = (*_FOR_RECORD, "repair", "rating", "basin_rain")
 _STEPS: list[str] = []
 
@@ -165,9 +166,9 @@ class River(ShownAsTable):
         """Before any repair: each gauge's rain in mm, then `discharge_m3s` and `stage_m`."""
         return pd.concat([self._readings.gauges_mm, self._readings.flow], axis=1)
 
-    @_step(_FOR_RECORD)
+    @_step(tuple(key for key in _FOR_RECORD if key != "design"))
     def _kept(self) -> Readings:
-        return _record.without_discarded(self._readings, self.settings.repair.discard)
+        return _record.without_discarded(self._readings, self.settings)
 
     @_step(_FOR_READING)
     def catchment(self) -> Catchment:
@@ -251,7 +252,7 @@ class River(ShownAsTable):
         settings, found = self.settings, self._found
         if found is None and not any(each.use for each in settings.floods):
             return find_floods(self.record, self.area_km2, settings.min_peak_m3s)  # It says why.
-        return chosen_floods(self.record, self.area_km2, found, settings.floods)
+        return chosen_floods(self.record, found, settings)
 
     @_step(_FOR_MODELS)
     def fit(self) -> Fit:
@@ -277,11 +278,7 @@ class River(ShownAsTable):
     @_step(_FOR_MODELS)
     def left_out(self) -> dict[str, LeftOut]:
         """For each of `fits`, the errors on floods that were left out in turn (lesson 04)."""
-        floods, stores = (
-            _models.need_floods(self.floods, 2),
-            _models.stores_to_try(self.settings.model),
-        )
-        return {name: leave_one_out(stores[name][0], floods, stores[name][1]) for name in self.fits}
+        return _models.left_out(self.floods, self.settings.model, self.fits)
 
     @_step(_FOR_FLOODS)
     def loss_law(self) -> LossLaw:
@@ -306,12 +303,7 @@ class River(ShownAsTable):
     @_step(_FOR_DESIGN)
     def design_rain(self) -> DesignRain:
         """From the maxima or the record under [design], or else the basin's own (lesson 09)."""
-        design = self.settings.design
-        if design.maxima or design.files:
-            return _design.design_rain(_design.given_maxima(self._folder, design), design)
-        if len((daily_mm := self._readings.daily_mm).columns):
-            return _design.design_rain(_design.daily_maxima(daily_mm), design)
-        return _design.design_rain(_design.own_maxima(self.basin_rain.rain_mm), design)
+        return design_rain_of(self)
 
     @_step(_FOR_DESIGN)
     def cascade(self) -> Cascade:
@@ -362,6 +354,10 @@ class River(ShownAsTable):
         return _planning.plan_of(
             self.settings, self.record.rain_mm, model, lambda: self.design_rain
         )
+
+    @_step(_FOR_PRACTICE)
+    def _plausibility(self) -> None:
+        _plausibility.check(self)
 
     @property
     def notes(self) -> pd.DataFrame:
@@ -483,4 +479,5 @@ _PUBLIC_NAMES = {
     "_kept": "repairs",
     "_with_gaps": "record",
     "_found": "floods",
+    "_plausibility": "plausibility",
 }

@@ -124,6 +124,7 @@ class Design:
     return_period: Annotated[float, 1.1, 1000] = 100
     p: tuple[Annotated[float, 0, 0.5], ...] = ()
     alpha: tuple[Annotated[float, 0.05, 1000], ...] = ()
+    peaks: tuple[Source, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -205,3 +206,4 @@ class Settings:
     nodes: tuple[Node, ...] = ()
     intensity: Intensity = field(default_factory=Intensity)
     plan: PlanChoice = field(default_factory=PlanChoice)
+    left_out_months: tuple[Annotated[int, 1, 12], ...] = ()
