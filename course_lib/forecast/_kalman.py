@@ -3,9 +3,9 @@
     predict    x ← model(x)              P ← F P Fᵀ + G Gᵀ
     correct    K = P H / (Hᵀ P H + R)    x ← x + K (reading − gauged(x))    P ← P − K Hᵀ P
 
-F, G and H are slopes: of the model against the state, of the model against the noise, and of the
-gauge against the state. They are found by nudging one number at a time (finite differences).
-The state and the model are those of `_members.py`.
+R is the variance of the reading, and K the Kalman gain. F, G and H are derivatives: of the model by
+the state, of the model by its noise, and of the gauge by the state. They are found by nudging one
+number at a time (finite differences). The state and the model are those of `_members.py`.
 """
 
 import numpy as np
@@ -14,12 +14,12 @@ from course_lib._base.checks import Array
 from course_lib.forecast._members import DRAWS, STATES, Dynamics, even_draws, square_root
 
 _NUDGE = 1e-6
-# The first column is left as it is. Each of the others nudges one state or one draw.
+# A column a run. The first is left as it is, and each other nudges one state or one noise.
 _NUDGES = _NUDGE * np.eye(STATES + DRAWS, 1 + STATES + DRAWS, k=1)
 
 
 class Kalman:
-    """The band is not linearised: it comes from `count` members drawn from x and P."""
+    """For the band, `count` states are drawn from x and P, and each is run through the model."""
 
     count = 501  # The 25th from each end bound the 90% band.
 
@@ -40,7 +40,7 @@ class Kalman:
         """Returns whether the filter could follow the reading."""
         gauged = self.dynamics.gauged(self.state[:, None] + _NUDGES[:STATES, : 1 + STATES])
         slopes = (gauged[1:] - gauged[0]) / _NUDGE
-        shared = self.covariance @ slopes
+        shared = self.covariance @ slopes  # P H
         gain = shared / (slopes @ shared + error**2)
         self.state = self.dynamics.bounded(self.state + gain * (reading - gauged[0]))
         self.covariance = self.covariance - np.outer(gain, shared)

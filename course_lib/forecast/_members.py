@@ -1,6 +1,6 @@
 """The model that both filters follow: the storage function, with noise.
 
-    ds/dt = r′ − q,    r′ = r f R / (R + (f − 1) r)
+    ds/dt = r′ − q,    r′ = r f u / (u + (f − 1) r)
     s = c k₁ q^p₁ + c² k₂ dy/dt,    y = q^p₂
 
 A member is one guess at the state of the basin: a column of four numbers.
@@ -9,7 +9,7 @@ A member is one guess at the state of the basin: a column of four numbers.
             A single-valued store has k₂ = 0, and its y is q^p₁.
     second  dy/dt in a two-valued store, or y of Kimura's second store. Otherwise 0.
     ln f    f scales the effective rain r. While most rain is lost, r′ is nearly f r. But r′ never
-            passes the ceiling R, so an f that was learnt on a dry basin does not multiply the rain
+            passes the ceiling u, so an f that was learnt on a dry basin does not multiply the rain
             on a saturated one.
     ln c    c scales the store.
 
@@ -31,7 +31,7 @@ from course_lib.runoff.storage import StorageModel
 STATES, DRAWS = 4, 5
 Y, SECOND, LOG_F, LOG_C, RAIN = range(DRAWS)  # The rows of a member, and of the random draws.
 LEAST_Y = 1e-6  # The equation divides by y.
-CEILING = 1.5  # R, as a multiple of the gross rain. Gauges may miss the heart of a storm.
+CEILING = 1.5  # u, as a multiple of the gross rain. Gauges may miss the heart of a storm.
 KEPT_AN_HOUR = 0.98  # Without readings, ln f and ln c fade to 0, by half in a day and a half.
 _LARGEST_LOG = 2.0  # No reading moves a factor beyond 7.4, or below its inverse.
 _QUICKEST_H = 1 / 120  # The shortest sub-step.
@@ -104,8 +104,9 @@ class Spread(NamedTuple):
 class Dynamics:
     """A storage function and its noise, as a filter needs them.
 
-    An inflow is in mm/h. It has a layer of (steps + 1) × members for each store, and a last one
-    for the gross rain. Draws are standard normal numbers, as steps × 5 × members.
+    An inflow is in mm/h, indexed [store, step, member]. One more "store" holds the gross rain, and
+    step 0 is the one before the run, which a lag needs. Draws are the noise: standard normal
+    numbers, indexed [step, source of noise, member].
     """
 
     def __init__(self, parts: Parts, dt_h: float, early_h: float, noise: Noise) -> None:
@@ -203,9 +204,10 @@ class Dynamics:
 
 def _single_valued(y: Array, rain_mm_h: Array, k: Array, p: float, length_h: float) -> Array:
     """One sub-step of k dy/dt = r − q, exact for the straight line that touches q(y)."""
-    runoff_mm_h, reach = y ** (1 / p), length_h / k
-    decay = reach * runoff_mm_h / (p * y)
-    return np.maximum(y - reach * (rain_mm_h - runoff_mm_h) * np.expm1(-decay) / decay, LEAST_Y)
+    runoff_mm_h = y ** (1 / p)
+    euler_step = length_h / k * (rain_mm_h - runoff_mm_h)
+    decay = length_h / k * runoff_mm_h / (p * y)  # The sub-step over the store's time constant.
+    return np.maximum(y - euler_step * np.expm1(-decay) / decay, LEAST_Y)
 
 
 def _two_valued(
@@ -216,6 +218,7 @@ def _two_valued(
     runoff_mm_h = y ** (1 / p2)
     held_mm, gain_mm = c * k1 * runoff_mm_h**p1, length_h * (rain_mm_h - runoff_mm_h)
     slope_h = length_h / 2 / p2 / y  # Half the sub-step, times d(ln q)/dy.
+    # The storage that it takes to raise y by 1 in this sub-step, times its length.
     inertia = c**2 * k2 + slope_h * (p1 * held_mm + length_h / 2 * runoff_mm_h)
     rise = length_h * (storage_mm + gain_mm / 2 - held_mm) / inertia
     return np.maximum(y + rise, LEAST_Y), storage_mm + gain_mm - slope_h * runoff_mm_h * rise

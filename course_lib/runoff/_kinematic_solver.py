@@ -2,6 +2,9 @@
 
     ∂h/∂t + ∂q/∂x = r,   q = a h + α max(h − d, 0)^m
 
+q is the flow per width at the depth h. a h flows through a soil that holds the depth d, and
+α (h − d)^m over it: see `kinematic.Soil`. A unit is a piece of slope or channel.
+
 Each unit is cut into cells of length Δx. In a sub-step Δt, a cell's depth becomes
 
     h + r Δt + (q entering − q leaving) Δt / Δx
@@ -17,7 +20,7 @@ the network's response time, so the rain's step does not set the accuracy.
 
 The file goes from the inside out: `cell_step`, `sweep` down a unit's cells, `advance_unit` through
 its sub-steps, `exchange` over the units, and `time_loop` over the rain. The steady state is last.
-Any consistent units will do: `kinematic` gives metres and seconds, and `response` none.
+Lengths and times are metres and seconds for `kinematic`, and dimensionless for `response`.
 """
 
 import math

@@ -12,7 +12,10 @@ diagonally implicit Runge–Kutta: each stage is one backward Euler step, of the
     route          cuts each step of rain into sub-steps, and keeps those whose error is small
     sub_step       combines five stages
     implicit_step  one stage: the only place where the storage equation is solved
-    route_late     the same with Kimura's lag
+    route_late     the same with Kimura's lag: rain waits in spells, and steps are cut into pieces
+
+The variable `loop` is k2 q^p2. Its rate of change is the term that opens the storage loop. `rates`
+holds that of the storage and that of `loop`, in each of the five stages.
 """
 
 import math
