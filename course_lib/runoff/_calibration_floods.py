@@ -18,6 +18,8 @@ from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import _check_separation, _holds_daily_means
 from course_lib.runoff.units import to_discharge_m3s
 
+_SAMPLE_SIZE = 12  # Enough floods to show where the hollows of the error lie.
+
 
 class FloodRunner:
     """One flood's steps after its start, as arrays, so that a search can run it many times."""
@@ -68,6 +70,23 @@ def check_floods(floods: Any) -> list[Separation]:
                 )
             )
     return found
+
+
+def highest_first(floods: Sequence[Separation]) -> list[int]:
+    """The floods' numbers by their peaks. Rain settles a tie, so that their order does not."""
+    sizes = [(flood.table.discharge_m3s.max(), flood.total_rain_mm) for flood in floods]
+    return sorted(range(len(floods)), key=sizes.__getitem__, reverse=True)
+
+
+def spanning_sample(floods: Sequence[Separation]) -> Sequence[Separation]:
+    """A dozen at most: the wettest, and others at even ranks from the highest to the lowest."""
+    if len(floods) <= _SAMPLE_SIZE:
+        return floods
+    ranked = [floods[number] for number in highest_first(floods)]
+    wettest = max(ranked, key=lambda flood: flood.total_rain_mm)  # It alone may pass R_sa.
+    ranked.remove(wettest)
+    ranks = np.linspace(0, len(ranked) - 1, _SAMPLE_SIZE - 1).round().astype(int)
+    return [wettest, *(ranked[rank] for rank in ranks)]
 
 
 def pooled_ratio(floods: Sequence[Separation]) -> float:

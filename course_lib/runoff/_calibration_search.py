@@ -20,6 +20,8 @@ _ROUGH, _ENOUGH, _FINE = 3e-3, 1e-5, 1.49e-8
 _FINALISTS = 2
 _ON_BOUND = 1e-3  # As a share of the range searched.
 
+Errors = Callable[[Model], Array]
+
 
 class Found(NamedTuple):
     model: Model
@@ -29,8 +31,8 @@ class Found(NamedTuple):
 
 def search(
     family: Family,
-    errors: Callable[[Model], Array],
-    costly: bool,
+    errors: Errors,
+    rough_errors: Errors | None,
     near: Mapping[str, float] | None = None,
 ) -> Found:
     """The family's model with the least sum of squared `errors`, by Levenberg–Marquardt.
@@ -39,8 +41,9 @@ def search(
     transformation for bounds. So no trial leaves the range, and one step size suits all parameters.
     SciPy's `least_squares` has bounds of its own, but takes up to twice as long on one flood.
 
-    If the errors are `costly` to compute, each start is followed roughly at first, and only the
-    best go on. Parameters that are known to be `near` the answer are the only start.
+    With `rough_errors`, which may be those of fewer floods, each start is followed roughly on them
+    at first. Only the best, by all the `errors`, go on. Parameters that are known to be `near` the
+    answer are the only start.
     """
     names, ranges = list(family.ranges), list(family.ranges.values())
     if not names:
@@ -50,7 +53,7 @@ def search(
         values = map(_value_at, ranges, angles.tolist())
         return family.build(**family.held, **dict(zip(names, values, strict=True)))
 
-    def descend(start: Array, tolerance: float) -> tuple[float, Array, bool]:
+    def descend(errors: Errors, start: Array, tolerance: float) -> tuple[float, Array, bool]:
         angles, _, report, _, status = leastsq(
             lambda angles: errors(model_at(angles)),
             start,
@@ -69,10 +72,11 @@ def search(
     if near is not None:
         starts = [np.array([_angle_of(family.ranges[name], near[name]) for name in names])]
         tolerance = _ENOUGH
-    if costly and len(starts) > _FINALISTS:
-        rough = sorted((descend(start, _ROUGH) for start in starts), key=itemgetter(0))
-        starts = [angles for _, angles, _ in rough[:_FINALISTS]]
-    _, angles, converged = min((descend(start, tolerance) for start in starts), key=itemgetter(0))
+    if rough_errors and len(starts) > _FINALISTS:
+        rough = [descend(rough_errors, start, _ROUGH)[1] for start in starts]
+        starts = sorted(rough, key=lambda each: np.sum(errors(model_at(each)) ** 2))[:_FINALISTS]
+    ends = [descend(errors, start, tolerance) for start in starts]
+    _, angles, converged = min(ends, key=itemgetter(0))
     on_bound = {
         name: family.ranges[name]
         for name, angle in zip(names, angles, strict=True)

@@ -11,8 +11,13 @@ from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib.language import translate
-from course_lib.runoff._calibration_floods import FloodRunner, check_floods, pooled_ratio
-from course_lib.runoff._calibration_search import Found, search
+from course_lib.runoff._calibration_floods import (
+    FloodRunner,
+    check_floods,
+    pooled_ratio,
+    spanning_sample,
+)
+from course_lib.runoff._calibration_search import Errors, Found, search
 from course_lib.runoff._interface import Family, FloodSize, Model, check_model
 from course_lib.runoff.model import RunoffModel, _as_runoff_model, _constants, _describe
 from course_lib.runoff.scores import Scores, score
@@ -231,17 +236,28 @@ def _fit_quietly(
     model_class: object, floods: Sequence[Separation], fixed: object, near: Model | None = None
 ) -> tuple[Fit, list[str]]:
     family = _family_of(model_class, _size_of(floods), fixed)
-    runners = [FloodRunner(flood) for flood in floods]
-    observed_mm_h = np.concatenate([runner.observed_mm_h for runner in runners])
-    if len(observed_mm_h) <= len(family.ranges):
+    steps = sum(len(flood.table) - 1 for flood in floods)
+    if steps <= len(family.ranges):
         raise InputError(
             translate(
                 "The flood has {steps} steps, too few to fit {count} parameters. Use a finer "
                 "record or a simpler model.",
-                steps=len(observed_mm_h),
+                steps=steps,
                 count=len(family.ranges),
             )
         )
+    rough_errors = _errors_on(spanning_sample(floods)) if len(floods) > 1 else None
+    start = None if near is None else _constants(near)
+    found = search(family, _errors_on(floods), rough_errors, start)
+    result = evaluate(found.model, floods)
+    doubts = _doubts_of_search(found, result.nse) + _doubts_of_data(floods)
+    return replace(result, notes=(*doubts, *result.notes)), doubts
+
+
+def _errors_on(floods: Sequence[Separation]) -> Errors:
+    """A function that gives a model's error in direct runoff at each step of these floods."""
+    runners = [FloodRunner(flood) for flood in floods]
+    observed_mm_h = np.concatenate([runner.observed_mm_h for runner in runners])
     # A flood that was recorded on a finer step has more rows, but must not count for more.
     steps_h = np.concatenate([np.full(len(each.gross_mm), each.flood.dt_h) for each in runners])
     weights = np.sqrt(steps_h / steps_h.max())
@@ -250,10 +266,7 @@ def _fit_quietly(
         computed_mm_h = [runner.as_gauged_mm_h(runner.run(model)) for runner in runners]
         return weights * (np.concatenate(computed_mm_h) - observed_mm_h)
 
-    found = search(family, errors, len(floods) > 1, None if near is None else _constants(near))
-    result = evaluate(found.model, floods)
-    doubts = _doubts_of_search(found, result.nse) + _doubts_of_data(floods)
-    return replace(result, notes=(*doubts, *result.notes)), doubts
+    return errors
 
 
 def _size_of(floods: Sequence[Separation]) -> FloodSize:

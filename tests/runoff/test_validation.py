@@ -12,6 +12,7 @@ from course_lib import CourseWarning, InputError
 from course_lib.design_flood import DOKI
 from course_lib.rainfall.cascade import estimate
 from course_lib.rainfall.losses import CHIKUGO
+from course_lib.runoff import _calibration_floods
 from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.storage import storage_loop
 
@@ -21,7 +22,8 @@ AREA_KM2 = 36
 
 def made_by(store, depth_mm, month, ratio=None, dt_h=1.0, hours=150):
     """A separated flood from 12 hours of rain, with a baseflow of 2 m³/s."""
-    times = pd.date_range(f"2020-{month}-01", periods=round(hours / dt_h), freq=f"{60 * dt_h:g}min")
+    start = pd.Timestamp("2019-12-01") + pd.DateOffset(months=month)
+    times = pd.date_range(start, periods=round(hours / dt_h), freq=f"{60 * dt_h:g}min")
     rain_mm = np.zeros(len(times))
     pattern = np.repeat(np.random.default_rng(month).gamma(2, size=12), round(1 / dt_h))
     rain_mm[1 : len(pattern) + 1] = depth_mm * pattern / pattern.sum()
@@ -56,6 +58,34 @@ def test_a_joint_fit_is_the_least_squares_of_all_floods_whatever_their_step():
     assert result.runoff_model.baseflow_m3s == pytest.approx(2)
     errors = [scores.peak_error_percent for scores in result.flood_scores]
     assert errors[0] < 0 < errors[1] and result.scores.peak_error_percent == max(errors, key=abs)
+
+
+def unlike_floods(count):
+    """Of 40 mm and more, in no order of size. No one model fits them all."""
+    random = np.random.default_rng(0)
+    return [
+        made_by(cl.Kimura(random.uniform(6, 10), 0.8, 1.6, 0.4, 90), depth_mm, month, hours=40)
+        for month, depth_mm in enumerate(random.permutation(40 + 6 * np.arange(count)), 1)
+    ]
+
+
+def test_the_sample_for_the_first_search_spans_the_peaks_and_has_the_wettest():
+    floods = [made_by(cl.Linear(5), 100, 6, share / 40, hours=40) for share in range(10, 31)]
+    wettest = made_by(cl.Linear(5), 400, 6, 0.1, hours=40)
+    sample = _calibration_floods.spanning_sample([*floods[7:], wettest, *floods[:7]])
+    assert sample == [wettest, *floods[::-2]]
+
+
+def test_many_floods_are_fitted_as_by_a_full_search_in_fewer_runs(monkeypatch):
+    floods, runs, run = unlike_floods(36), [], _calibration_floods.FloodRunner.run
+    monkeypatch.setattr(
+        _calibration_floods.FloodRunner, "run", lambda *given: runs.append(1) or run(*given)
+    )
+    found, quick_runs = cl.fit(cl.Kimura, floods, {"p": 0.8}).model, len(runs)
+    monkeypatch.setattr(_calibration_floods, "_SAMPLE_SIZE", len(floods))
+    wanted = cl.fit(cl.Kimura, floods, {"p": 0.8}).model
+    assert dataclasses.astuple(found) == pytest.approx(dataclasses.astuple(wanted), rel=1e-3)
+    assert quick_runs < 0.7 * (len(runs) - quick_runs)
 
 
 def test_left_out_errors_have_their_signs_and_know_nothing_of_that_flood():
