@@ -375,3 +375,10 @@ def shares_of_limits(plan: Plan) -> list[float]:
         max((depth_mm / limit.depth_mm for limit, depth_mm in each.raised_mm.items()), default=0)
         for each in plan._screenings.values()
     ]
+
+
+def peak_at_depth_m3s(plan: Plan, depth_mm: float) -> float:
+    """The peak without dams of the plan's deciding storm, stretched or shrunk to another depth."""
+    spell, observed_mm, *_ = plan._screenings[plan.basic_storm]
+    rain_mm = multiplied(plan.storms[plan.basic_storm], spell, depth_mm / observed_mm)
+    return route(without_dams(plan.model), rain_mm, step_h(rain_mm)).peak_m3s

@@ -1,113 +1,30 @@
-"""The design rain, the cascade from the river's own rain, and the design flood."""
+"""The flood of each return period, from random storms through the river's model."""
 
-import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from course_lib._base.checks import check_record
+from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable
-from course_lib._base.errors import CourseWarning, InputError, warn
-from course_lib.design_flood import Study, flood_quantile, peak_discharges
+from course_lib._base.errors import warn
+from course_lib._base.notes import Weight, note
+from course_lib.design_flood import Study, flood_quantile, peak_discharges, route_peaks
 from course_lib.language import translate
-from course_lib.rainfall.cascade import Cascade, estimate
-from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow
-from course_lib.river._settings import Design
-from course_lib.river._settings_values import Mistake
+from course_lib.river import _range
 from course_lib.runoff.floods import Floods
 
-_RETURN_PERIODS = (2, 10, 30, 50, 100, 200)
-_SIMULATED_YEARS, _YEARS_FOR_THE_RANGE = 50_000, 4000
-_WETTEST_DAYS = 8
-_HEAVY_SHARES = (0.1, 0.25, 0.5, 0.75, 1)  # Of the mean intensity of those days.
-_HARMLESS_MISFIT = 0.1
-_NINETY_PERCENT = 1.645  # Standard errors to either side.
+_SHOWN_PERIODS = (2, 10, 30, 50, 100, 200)
+_SIMULATED_YEARS = 50_000
+_PATTERNS = 200  # For the mean peak of each depth of rain.
+# A flood of the record that the simulation makes this many times rarer than the record is long
+# has a chance of 1% or less to be in it.
+_TOO_RARE = 100
 
 
-def given_cascade(design: Design) -> Cascade:
-    if not design.alpha:
-        raise Mistake(
-            ("design", "p"), translate("{key} is missing. Add a line {key} = …", key="alpha")
-        )
-    p, alpha = (each if len(each) > 1 else each[0] for each in (design.p or (0,), design.alpha))
-    levels = max(len(design.p), len(design.alpha))
-    with blamed_on("design", "alpha"):
-        return Cascade(p, alpha, levels if levels > 1 else 7)
-
-
-def wettest_days_mm(rain_mm: pd.Series, dt_h: float) -> pd.Series:
-    """The largest 24-hour totals that do not overlap, by the time at which each ends."""
-    totals_mm = rain_mm.rolling(round(24 / dt_h)).sum().dropna()
-    found: dict[pd.Timestamp, float] = {}
-    while len(found) < _WETTEST_DAYS and totals_mm.max() > 0:
-        end = totals_mm.idxmax()
-        found[end] = totals_mm[end]
-        totals_mm = totals_mm[abs(totals_mm.index - end) >= pd.Timedelta(days=1)]
-    return pd.Series(found, dtype=float)
-
-
-def own_cascade(rain_mm: pd.Series, measured_h: float) -> Cascade:
-    dt_h = check_record(rain_mm.to_frame())
-    days_mm = wettest_days_mm(rain_mm, dt_h)
-    if measured_h > 3 or len(days_mm) < _WETTEST_DAYS:
-        raise _too_little_rain()
-    levels = min(math.ceil(math.log2(24 / max(dt_h, measured_h))), 7)
-    misfits = {}
-    # Light rain is far more fitful than a flood's, and would make the design storms too sharp.
-    # But the heaviest rain alone is too even. So see which limit gives the observed bursts.
-    with warnings.catch_warnings():
-        # Levels that lack an estimate take their neighbour's, and this tests them as they are.
-        warnings.simplefilter("ignore", CourseWarning)
-        for share in _HEAVY_SHARES:
-            # A mean of gauges has no bucket. Against heavy rain, one gauge's hardly matters.
-            table = estimate(rain_mm, tip_mm=0, min_mm_h=share * days_mm.mean() / 24)
-            try:
-                cascade = Cascade.from_estimate(table, levels)
-                ratios = cascade.compare_intensities(rain_mm, _WETTEST_DAYS).ratio
-            except InputError:  # Too little rain is so heavy.
-                continue
-            misfits[cascade] = np.sum(np.log(ratios) ** 2)
-    if not misfits:
-        raise _too_little_rain()
-    return min(misfits, key=misfits.__getitem__)
-
-
-def _too_little_rain() -> MissingInput:
-    return MissingInput(
-        translate(
-            "A cascade needs hourly or finer rain with {count} wet days or more. Download a "
-            "few seasons of it and add them to files. Or take p and alpha from a similar "
-            "basin, as in lesson 10, and give them under [design].",
-            count=_WETTEST_DAYS,
-        )
-    )
-
-
-def checked_bursts(cascade: Cascade, rain_mm: pd.Series) -> pd.DataFrame:
-    dt_h = check_record(rain_mm.to_frame())
-    days = len(wettest_days_mm(rain_mm, dt_h))
-    if dt_h > 3 or not days:
-        raise MissingInput(
-            translate(
-                "To test the cascade, download the hourly rain of some storms, and add it to files."
-            )
-        )
-    with if_the_data_allow():
-        table = cascade.compare_intensities(rain_mm, days)
-    outside = table[~table.observed_mm_h.between(table.low_mm_h, table.high_mm_h)]
-    if len(worst := (outside.ratio - 1).abs().nlargest(1)) and worst.item() > _HARMLESS_MISFIT:
-        warn(
-            translate(
-                "On the wettest days, the cascade's heaviest {hours:g} h hold {ratio:.2f} times "
-                "the observed rain. Its floods will be off in the same direction. Try another "
-                "alpha under [design]: a larger one gives more even rain.",
-                hours=worst.index[0],
-                ratio=outside.ratio[worst.index[0]],
-            )
-        )
-    return table
+def return_periods(asked: float) -> Array:
+    """Those of the tables, and enough others to draw a curve."""
+    return np.unique([1.2, 1.5, 3, 5, 20, *_SHOWN_PERIODS, asked])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -119,8 +36,8 @@ class DesignFlood(ShownAsTable):
     study, peaks_m3s
         What was simulated, and its annual peaks.
     table
-        By `return_period`: `rain_mm`, `flood_m3s`, and `low_m3s` and `high_m3s`, the floods if
-        all rain were scaled to the ends of the 90% range of that period's rain.
+        By `return_period`: `rain_mm`, `flood_m3s`, and its 90% range from `low_m3s` to `high_m3s`.
+        That covers the sample of rain, the choice of distribution, and the model.
     return_period, flood_m3s
         The period that the river file asks for, and its flood.
     limits
@@ -139,7 +56,7 @@ class DesignFlood(ShownAsTable):
             translate("Return period (years)"),
             translate("Daily rain (mm)"),
             translate("Flood (m³/s)"),
-            translate("With the rain's error (m³/s)"),
+            translate("90% range (m³/s)"),
         )
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -158,66 +75,83 @@ class DesignFlood(ShownAsTable):
         return self.limits
 
 
-def design_flood(study: Study, return_period: float, floods: Floods) -> DesignFlood:
-    rain = study.daily_rain
-
-    def simulated_m3s(count: int, scale: float = 1) -> np.ndarray:
-        # A few distributions allow a year with less than no rain.
-        totals_mm = np.maximum(rain.sample(count, seed=0, stratified=True), 0)
-        return peak_discharges(scale * totals_mm, study.cascade, study.model)
-
-    years = np.unique([*_RETURN_PERIODS, return_period])
-    rain_mm = rain.quantile(years)
-    error = _NINETY_PERCENT * np.array([rain.jackknife(each)[1] for each in years]) / rain_mm
-
-    # The same storms with less and more rain. Between these scales the flood is nearly a line.
-    scales = [max(1 - error.max(), 0), 1, 1 + error.max()]
-    peaks_m3s = simulated_m3s(_SIMULATED_YEARS)
-    # Their ratios need far fewer years, as all three share the luck of the draw.
-    few_m3s = np.array(
-        [flood_quantile(simulated_m3s(_YEARS_FOR_THE_RANGE, scale), years) for scale in scales]
-    )
-    ratios = np.divide(few_m3s, few_m3s[1], out=np.ones_like(few_m3s), where=few_m3s[1] > 0)
-    floods_m3s = ratios * flood_quantile(peaks_m3s, years)
-    ranges_m3s = [
-        np.interp([1 - share, 1 + share], scales, column)
-        for share, column in zip(error, floods_m3s.T, strict=True)
-    ]
-    table = pd.DataFrame(ranges_m3s, pd.Index(years, name="return_period"), ["low_m3s", "high_m3s"])
-    table.insert(0, "flood_m3s", floods_m3s[1])
-    table.insert(0, "rain_mm", rain_mm)
-    flood_m3s = float(table.flood_m3s[return_period])
-
-    highest_m3s = floods.table.peak_m3s.max()
-    if highest_m3s > flood_m3s:
-        warn(
-            translate(
-                "A flood of {observed:.0f} m³/s is in the record, above the {years:g}-year flood "
-                "of {design:.0f} m³/s. Check that the maxima are of this basin's rain, and "
-                "whether its floods come from storms of more than a day.",
-                observed=highest_m3s,
-                years=return_period,
-                design=flood_m3s,
-            )
-        )
-    rarity = _SIMULATED_YEARS / max(int(np.sum(peaks_m3s >= highest_m3s)), 1)
+def design_flood(
+    study: Study, rain_members_mm: Array, return_period: float, floods: Floods, record_years: float
+) -> DesignFlood:
+    # A few distributions allow a year with less than no rain.
+    totals_mm = study.daily_rain.sample(_SIMULATED_YEARS, _range.SEED, stratified=True).clip(0)
+    peaks_m3s = peak_discharges(totals_mm, study.cascade, study.model, seed=_range.SEED)
+    years = return_periods(return_period)
+    flood_m3s, members_m3s = cascade_road(study, peaks_m3s, rain_members_mm, years)
+    low_m3s, high_m3s = _range.range_of([members_m3s], [1], flood_m3s)
+    columns = {"flood_m3s": flood_m3s, "low_m3s": low_m3s, "high_m3s": high_m3s}
+    table = pd.DataFrame(
+        {"rain_mm": study.daily_rain.quantile(years)} | columns,
+        pd.Index(years, name="return_period"),
+    ).loc[np.unique([*_SHOWN_PERIODS, return_period])]
+    design_m3s, highest_m3s = float(table.flood_m3s[return_period]), floods.table.peak_m3s.max()
     limits = (
-        translate(
-            "By this study, the record's highest flood, {observed:.0f} m³/s, comes about once in "
-            "{years:.0f} years. The design flood is {ratio:.1f} times as high; beyond that record, "
-            "the model is untested.",
-            observed=highest_m3s,
-            years=rarity,
-            ratio=flood_m3s / highest_m3s,
-        ),
+        _rarity_in_words(highest_m3s, peaks_m3s, record_years),
         translate(
             "Each storm lasts one day, falls evenly on the basin, and finds it dry. Rain on the "
             "days before would raise the flood, and a calendar day holds less than the wettest 24 "
             "hours. One gauge's maxima are not those of a large basin."
         ),
         translate(
-            "The range is that of the rain's sampling error alone. This is a check on a plan, and "
-            "not the method by which a plan's 基本高水 is set."
+            "The range covers the sample of rain, the choice of distribution and the model. This "
+            "is a check on a plan, and not the method by which a plan's 基本高水 is set."
         ),
     )
-    return DesignFlood(study, peaks_m3s, table, return_period, flood_m3s, limits)
+    return DesignFlood(study, peaks_m3s, table, return_period, design_m3s, limits)
+
+
+def cascade_road(
+    study: Study, peaks_m3s: Array, rain_members_mm: Array, years: Array
+) -> tuple[Array, Array]:
+    """The T-year floods, and their members.
+
+    A member with more rain gets a larger flood, in the ratio of the mean peaks of the two depths.
+    """
+    patterns = study.cascade.disaggregate(np.ones(_PATTERNS), _range.SEED)
+    dt_h = study.cascade.duration_h / patterns.shape[1]
+    rain_mm = np.maximum(study.daily_rain.quantile(years), 1)
+    mean_peak_m3s = _range.peak_by_depth(
+        lambda depths_mm: np.array(
+            [route_peaks(depth_mm * patterns, dt_h, study.model).mean() for depth_mm in depths_mm]
+        ),
+        np.append(rain_mm, rain_members_mm),
+    )
+    flood_m3s = flood_quantile(peaks_m3s, years)
+    ratios = mean_peak_m3s(rain_members_mm) / mean_peak_m3s(rain_mm)
+    return flood_m3s, np.maximum.accumulate(np.maximum(flood_m3s, 1e-3) * ratios, axis=1)
+
+
+def _rarity_in_words(highest_m3s: float, peaks_m3s: Array, record_years: float) -> str:
+    """How often the simulation reaches the record's highest flood. It warns if all too seldom."""
+    count = int(np.sum(peaks_m3s >= highest_m3s))
+    if count:
+        words = translate(
+            "By the random storms, the record's highest flood, {observed:,.0f} m³/s, comes about "
+            "once in {years:,.0f} years. Beyond that flood, the model is untested.",
+            observed=highest_m3s,
+            years=float(f"{len(peaks_m3s) / count:.2g}"),
+        )
+    else:
+        words = translate(
+            "The record's highest flood, {observed:,.0f} m³/s, lies beyond all {years:,} simulated "
+            "years.",
+            observed=highest_m3s,
+            years=len(peaks_m3s),
+        )
+    if count * _TOO_RARE * max(record_years, 1) < len(peaks_m3s):
+        finding = translate(
+            "The design rain does not represent this basin: its storms hardly ever give the "
+            "{observed:,.0f} m³/s that the record holds, so the floods from it are too low.",
+            observed=highest_m3s,
+        )
+        remedy = translate(
+            "Take the annual maxima from gauges in the basin, and see whether its floods come from "
+            "storms of more than a day."
+        )
+        warn(note(finding, Weight.GRAVE, remedy=remedy))
+    return words

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib._base.checks import Time
+from course_lib._base.checks import Array, Time
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, message_of
 from course_lib._base.printing import printable
@@ -22,7 +22,17 @@ from course_lib.language import get_language, translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.intensity import Analysis
 from course_lib.rainfall.losses import LossLaw
-from course_lib.river import _changes, _design, _models, _planning, _plausibility, _record
+from course_lib.river import (
+    _cascade,
+    _changes,
+    _design,
+    _models,
+    _planning,
+    _plausibility,
+    _range,
+    _record,
+    _roads,
+)
 from course_lib.river._basin_rain import BasinRain, basin_rain
 from course_lib.river._design import DesignFlood
 from course_lib.river._design_rain import DesignRain, design_rain_of
@@ -39,8 +49,10 @@ from course_lib.river._inputs import (
 from course_lib.river._memory import Memory
 from course_lib.river._models import StepCheck
 from course_lib.river._readings import Readings, read_readings
+from course_lib.river._season import in_season
 from course_lib.river._settings import Settings
 from course_lib.river._settings_values import Mistake
+from course_lib.river._wettest import WettestStorms, wettest_storms
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.calibration import Fit, fit
 from course_lib.runoff.floods import Floods, find_floods
@@ -309,19 +321,38 @@ class River(ShownAsTable):
     def cascade(self) -> Cascade:
         """How a day's rain is split: as in the basin's heavy rain, unless given (lesson 10)."""
         if self.settings.design.alpha or self.settings.design.p:
-            return _design.given_cascade(self.settings.design)
-        return _design.own_cascade(self.basin_rain.rain_mm, self._readings.rain_step_h)
+            return _cascade.given_cascade(self.settings.design)
+        return _cascade.own_cascade(self._rain_in_season(), self._readings.rain_step_h)
 
     @_step(_FOR_DESIGN)
     def intensities(self) -> pd.DataFrame:
         """The cascade's heaviest bursts beside the basin's own: `Cascade.compare_intensities`."""
-        return _design.checked_bursts(self.cascade, self.basin_rain.rain_mm)
+        return _cascade.checked_bursts(self.cascade, self._rain_in_season())
+
+    @_step(_FOR_DESIGN)
+    def _rain_members(self) -> Array:
+        years = _design.return_periods(self.settings.design.return_period)
+        return _range.members_of(self.design_rain.maxima_mm.dropna(), years)
 
     @_step(_FOR_DESIGN)
     def design_flood(self) -> DesignFlood:
-        """The T-year floods, with the limits of the method (lesson 11)."""
+        """The T-year floods from random storms: one of `flood_estimate`'s roads (lesson 11)."""
         study = Study(self.design_rain.distribution, self.cascade, self.model)
-        return _design.design_flood(study, self.settings.design.return_period, self.floods)
+        record_years = (self.record.index[-1] - self.record.index[0]).days / 365
+        return _design.design_flood(
+            study, self._rain_members, self.settings.design.return_period, self.floods, record_years
+        )
+
+    @_step(_FOR_MODELS)
+    def wettest_storms(self) -> WettestStorms:
+        """The model's peaks on the wettest storms, whether or not they made a flood."""
+        model = self.model
+        return wettest_storms(self._rain_in_season(), self.record.discharge_m3s, model)
+
+    @_step(_FOR_DESIGN)
+    def annual_peaks(self) -> pd.Series:
+        """Each year's highest flow in m³/s, from the table under [design] and from the record."""
+        return _roads.annual_peaks(self)
 
     # On flood duty, and in the planning office.
 
@@ -413,6 +444,9 @@ class River(ShownAsTable):
 
         return write_report(self, self._folder / Path(out).expanduser(), language, progress)
 
+    def _rain_in_season(self) -> pd.Series:
+        return in_season(self.basin_rain.rain_mm, self.settings.left_out_months)
+
     def _is_wanted(self, step: str) -> bool:
         """A study can be complete without these. A step that needs one fails in its turn."""
         given = {"outline": (), "ratings": self.settings.rating, "network": self.settings.nodes}
@@ -479,5 +513,6 @@ _PUBLIC_NAMES = {
     "_kept": "repairs",
     "_with_gaps": "record",
     "_found": "floods",
+    "_rain_members": "design_rain",
     "_plausibility": "plausibility",
 }
