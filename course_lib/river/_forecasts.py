@@ -23,7 +23,7 @@ _MOST_FLOODS = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecasts(ShownAsTable):
-    """The ten highest floods, each replayed by a model that was fitted to the other floods.
+    """The ten highest floods, each replayed by a model that was fitted without it.
 
     Attributes
     ----------

@@ -31,6 +31,8 @@ _STORES = {
 }
 _CUSTOMARY = {"hoshi": {"p1": 0.6, "p2": 0.4648}}
 _FEWEST_FOR_A_LAW = 5
+# A fit for each flood takes a time that grows as their number squared. So many are put in groups.
+_MOST_LEFT_OUT_ALONE, _GROUPS = 12, 6
 _HARMLESS_PERCENT = 5  # Of the peak. A rating curve is seldom better.
 
 
@@ -56,7 +58,11 @@ def need_floods(floods: Floods, count: int) -> Floods:
 
 def left_out(floods: Floods, choice: ModelChoice, fits: dict[str, Fit]) -> dict[str, LeftOut]:
     floods, stores = need_floods(floods, 2), stores_to_try(choice)
-    return {name: leave_one_out(stores[name][0], floods, stores[name][1]) for name in fits}
+    groups = _GROUPS if len(floods) > _MOST_LEFT_OUT_ALONE else None
+    return {
+        name: leave_one_out(stores[name][0], floods, stores[name][1], groups=groups)
+        for name in fits
+    }
 
 
 def loss_law(floods: Floods) -> losses.LossLaw:

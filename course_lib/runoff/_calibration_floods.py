@@ -72,17 +72,16 @@ def check_floods(floods: Any) -> list[Separation]:
     return found
 
 
-def highest_first(floods: Sequence[Separation]) -> list[int]:
-    """The floods' numbers by their peaks. Rain settles a tie, so that their order does not."""
-    sizes = [(flood.table.discharge_m3s.max(), flood.total_rain_mm) for flood in floods]
-    return sorted(range(len(floods)), key=sizes.__getitem__, reverse=True)
+def highest_first(floods: Sequence[Separation]) -> list[Separation]:
+    """By their peaks. Rain settles a tie, so that the order in which they came does not."""
+    return sorted(floods, key=lambda each: (-each.table.discharge_m3s.max(), -each.total_rain_mm))
 
 
 def spanning_sample(floods: Sequence[Separation]) -> Sequence[Separation]:
     """A dozen at most: the wettest, and others at even ranks from the highest to the lowest."""
     if len(floods) <= _SAMPLE_SIZE:
         return floods
-    ranked = [floods[number] for number in highest_first(floods)]
+    ranked = highest_first(floods)
     wettest = max(ranked, key=lambda flood: flood.total_rain_mm)  # It alone may pass R_sa.
     ranked.remove(wettest)
     ranks = np.linspace(0, len(ranked) - 1, _SAMPLE_SIZE - 1).round().astype(int)
@@ -116,3 +115,17 @@ def peak_summary(errors_percent: pd.Series) -> str:
         most=errors_percent.max(),
         mean=errors_percent.mean(),
     )
+
+
+def grouping_in_words(fits: Sequence[object]) -> list[str]:
+    """From each left-out flood's fit. There is nothing to say if each has its own."""
+    if len(set(fits)) == len(fits):
+        return []
+    return [
+        translate(
+            "The {count} floods were dealt into {groups} groups in order of their peaks, and each "
+            "was left out together with its group.",
+            count=len(fits),
+            groups=len(set(fits)),
+        )
+    ]

@@ -1,18 +1,21 @@
 """Test a fitted model on floods that it has not seen."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from course_lib._base.checks import check_count
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.progress import counted
 from course_lib.language import translate
 from course_lib.runoff._calibration_floods import (
     check_floods,
+    grouping_in_words,
+    highest_first,
     peak_summary,
     pooled_ratio,
     run_and_score,
@@ -155,7 +158,7 @@ def _facts(flood: Separation) -> dict[str, Any]:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LeftOut(ShownAsTable):
-    """Each flood as computed by a model that was fitted to all the others.
+    """Each flood as computed by a model that was fitted without it.
 
     Attributes
     ----------
@@ -165,7 +168,7 @@ class LeftOut(ShownAsTable):
     hydrographs
         For each flood: `rain_mm`, `observed_m3s` and `computed_m3s`.
     fits
-        For each flood, the `Fit` to the others.
+        For each flood, the `Fit` to the others. The floods of a group share one.
     notes
         Anything in those fits that needs a second look.
     """
@@ -199,13 +202,16 @@ class LeftOut(ShownAsTable):
         ]
 
     def _remarks(self) -> tuple[str, ...]:
-        return (peak_summary(self.table.peak_error_percent), *self.notes)
+        summary = peak_summary(self.table.peak_error_percent)
+        return (summary, *grouping_in_words(self.fits), *self.notes)
 
 
 def leave_one_out(
     model_class: type[StorageModel] | Model,
     floods: Iterable[Separation],
     fixed: Mapping[str, float | bool] | None = None,
+    *,
+    groups: int | None = None,
 ) -> LeftOut:
     """Fit to all floods but one, test on that one, and do so for each flood in turn.
 
@@ -218,6 +224,9 @@ def leave_one_out(
         As for `fit`.
     floods
         Two or more, such as the result of `find_floods`.
+    groups
+        To save time with many floods, deal them like cards into at most so many groups, the
+        highest peak first, and leave out a whole group at once. By default each is left out alone.
 
     Returns
     -------
@@ -248,16 +257,51 @@ def leave_one_out(
         raise InputError(
             translate("With one flood, none can be left out. Give two floods or more.")
         )
-    # With many floods, a full search for each takes minutes. So each begins at the fit to every
-    # second flood: to the half that it is not in, so that not even the start has seen it.
+    _check_each_is_given_once(floods)
+    group_of = _deal(floods, groups)
+    # With many floods, a full search for each group is slow. So each begins at the fit to every
+    # second group: to the half that it is not in, so that not even the start has seen it.
     starts: list[Model | None] = [None, None]
     if len(floods) > _FEW_FLOODS:
-        starts = [_fit_quietly(model_class, floods[first::2], fixed)[0].model for first in (1, 0)]
-    rows, hydrographs, fits = [], [], []
+        halves = [[flood for flood in floods if group_of[flood] % 2 == half] for half in (1, 0)]
+        starts = [_fit_quietly(model_class, half, fixed)[0].model for half in halves]
+    fit_without: dict[int, Fit] = {}
     doubt_counts: Counter[str] = Counter()
-    for number, flood in enumerate(counted(translate("Floods"), floods)):
-        others = floods[:number] + floods[number + 1 :]
-        if any(_holds_peak_of(other, flood) for other in others):
+    for group in counted(translate("Fits"), dict.fromkeys(group_of[flood] for flood in floods)):
+        others = [flood for flood in floods if group_of[flood] != group]
+        fit_without[group], doubts = _fit_quietly(model_class, others, fixed, starts[group % 2])
+        doubt_counts.update(doubts)
+
+    fits = tuple(fit_without[group_of[flood]] for flood in floods)
+    rows, hydrographs = [], []
+    for flood, result in zip(floods, fits, strict=True):
+        computed_m3s, scores = run_and_score(result.runoff_model, flood)
+        rows.append(_facts(flood) | scores)
+        hydrographs.append(_observed(flood).assign(computed_m3s=computed_m3s))
+    notes = [
+        translate(
+            "In {count} of {total} fits: {doubt}", count=count, total=len(fit_without), doubt=doubt
+        )
+        for doubt, count in doubt_counts.most_common()
+    ]
+    for note in notes:
+        warn(note)
+    table = pd.DataFrame(rows).rename_axis("flood")
+    return LeftOut(table, tuple(hydrographs), fits, tuple(notes))
+
+
+def _deal(floods: Sequence[Separation], groups: int | None) -> dict[Separation, int]:
+    """Each flood's group. Dealt by size, every fit keeps both high floods and low ones."""
+    if groups is None:
+        return {flood: number for number, flood in enumerate(floods)}
+    count = check_count("groups", groups, 2)
+    return {flood: rank % count for rank, flood in enumerate(highest_first(floods))}
+
+
+def _check_each_is_given_once(floods: Sequence[Separation]) -> None:
+    for flood in floods:
+        peak_time = flood.table.discharge_m3s.idxmax()
+        if sum(each.start <= peak_time <= each.end for each in floods) > 1:
             raise InputError(
                 translate(
                     "The flood of {start} is in the list twice, so it cannot be left out. Give "
@@ -265,19 +309,3 @@ def leave_one_out(
                     start=show_time(flood.start),
                 )
             )
-        result, doubts = _fit_quietly(model_class, others, fixed, starts[number % 2])
-        computed_m3s, scores = run_and_score(result.runoff_model, flood)
-        rows.append(_facts(flood) | scores)
-        hydrographs.append(_observed(flood).assign(computed_m3s=computed_m3s))
-        fits.append(result)
-        doubt_counts.update(doubts)
-    notes = [
-        translate(
-            "In {count} of {total} fits: {doubt}", count=count, total=len(floods), doubt=doubt
-        )
-        for doubt, count in doubt_counts.most_common()
-    ]
-    for note in notes:
-        warn(note)
-    table = pd.DataFrame(rows).rename_axis("flood")
-    return LeftOut(table, tuple(hydrographs), tuple(fits), tuple(notes))

@@ -202,3 +202,49 @@ def test_many_floods_are_left_out_as_by_a_full_search_and_unseen():
     rows = floods[3].table[["rain_mm", "discharge_m3s"]] * [1, 0.5]
     floods[3] = cl.separate(rows, 320, floods[3].start, floods[3].end)
     assert cl.leave_one_out(cl.PowerLaw, floods).fits[3].model == found
+
+
+def test_groups_are_dealt_by_peak_and_fitted_to_all_the_other_groups():
+    floods = unlike_floods(10)
+    ranked = sorted(floods, key=lambda flood: -flood.table.discharge_m3s.max())
+    tested = cl.leave_one_out(cl.PowerLaw, floods, groups=3)
+    for first in range(3):
+        group = ranked[first::3]
+        wanted = cl.fit(cl.PowerLaw, [flood for flood in floods if flood not in group]).runoff_model
+        for flood in group:
+            number = floods.index(flood)
+            found = tested.fits[number].runoff_model
+            assert found.losses == pytest.approx(wanted.losses)
+            assert found.store.k == pytest.approx(wanted.store.k, rel=0.005)
+            steps = flood.table.iloc[1:]
+            runoff_mm_h = wanted.simulate(steps.rain_mm).runoff_mm_h + steps.baseflow_mm_h
+            peak_m3s = runoff_mm_h.max() * AREA_KM2 / 3.6
+            error_percent = 100 * (peak_m3s / flood.table.discharge_m3s.max() - 1)
+            assert tested.table.peak_error_percent[number] == pytest.approx(error_percent, abs=0.3)
+    assert "10 floods were dealt into 3 groups" in repr(tested)
+    backward = cl.leave_one_out(cl.PowerLaw, floods[::-1], groups=3).table
+    np.testing.assert_allclose(backward.nse[::-1], tested.table.nse, atol=1e-4)
+
+
+@pytest.mark.parametrize("groups", [2, 3, 4])
+def test_no_flood_of_a_group_is_seen_even_by_the_first_guess(groups):
+    floods = unlike_floods(10)
+    before = cl.leave_one_out(cl.PowerLaw, floods, groups=groups).fits
+    for number in (0, 1, 2):
+        changed = dataclasses.replace(floods[number], table=floods[number].table.copy())
+        changed.table["direct_runoff_mm_h"] *= 0.5  # Its peak, and so its group, stays.
+        given = [*floods[:number], changed, *floods[number + 1 :]]
+        after = cl.leave_one_out(cl.PowerLaw, given, groups=groups).fits
+        for old, new in zip(before, after, strict=True):
+            assert (new.model == old.model) == (old is before[number])
+
+
+def test_with_a_group_for_each_flood_each_is_left_out_alone():
+    floods = unlike_floods(4)
+    alone, grouped = (cl.leave_one_out(cl.Linear, floods, groups=count) for count in (None, 9))
+    assert repr(grouped) == repr(alone) and "group" not in repr(alone)
+    with pytest.warns(CourseWarning, match="of 2 fits: The fit failed"):
+        cl.leave_one_out(cl.Linear, floods, {"k": 5000}, groups=2)
+    for groups in (1, 2.5):
+        with pytest.raises(InputError, match="groups"):
+            cl.leave_one_out(cl.Linear, floods, groups=groups)

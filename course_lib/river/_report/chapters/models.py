@@ -1,4 +1,4 @@
-"""Each model's constants and errors, and each flood's hydrograph."""
+"""Each model's constants and errors, and the highest floods' hydrographs."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +9,7 @@ from course_lib._base.words import store_name
 from course_lib.language import translate
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page
-from course_lib.runoff._calibration_floods import peak_summary
+from course_lib.runoff._calibration_floods import grouping_in_words, highest_first, peak_summary
 from course_lib.runoff.calibration import Fit, evaluate
 from course_lib.runoff.validation import LeftOut
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from course_lib.river import River
 
 STEPS = ("fit", "fits", "left_out")
+_MOST_CHARTS = 12
 
 
 def title() -> str:
@@ -27,12 +28,14 @@ def write(page: Page, river: "River") -> None:
     fits, floods = river.fits, river.floods
     page.text(
         translate(
-            "Each model is fitted to all floods together. To test it, each flood is left out in "
-            "turn, and computed from its rain by a model fitted to the others. An NSE "
+            "Each model is fitted to all floods together. To test it, each flood is computed "
+            "from its rain by a model that was fitted without it. An NSE "
             "(Nash–Sutcliffe efficiency) of 1 is a perfect match. As fitted it is that of the "
             "direct runoff, and elsewhere that of the discharge."
         )
     )
+    highest = highest_first(floods)[:_MOST_CHARTS]
+    charted = [number for number, flood in enumerate(floods) if flood in highest]
     computed_m3s = {}
     words = translate("Hydrographs, as fitted")
     for name, fit in fits.items():
@@ -43,16 +46,24 @@ def write(page: Page, river: "River") -> None:
         write_constants(page, name, fit)
         if fit.notes:
             page.text(_words.in_words("\n".join(fit.notes)))
-        computed_m3s[name] = [evaluate(fit.model, each).table.discharge_m3s for each in floods]
+        computed_m3s[name] = [evaluate(fit.model, floods[n]).table.discharge_m3s for n in charted]
         with page.if_known():
             write_left_out(page, left_out := river.left_out[name])
-            computed_m3s[name] = [each.computed_m3s for each in left_out.hydrographs]
+            computed_m3s[name] = [left_out.hydrographs[n].computed_m3s for n in charted]
             words = translate("Hydrographs, each with its flood left out of the fit")
 
     page.heading(words)
-    for number, flood in enumerate(floods):
-        flows_m3s = {name: each[number] for name, each in computed_m3s.items()}
-        page.chart(_chart(page, flood, flows_m3s), rows=15)
+    if len(charted) < len(floods):
+        page.text(
+            translate(
+                "The {shown} highest of the {count} floods are drawn.",
+                shown=len(charted),
+                count=len(floods),
+            )
+        )
+    for place, number in enumerate(charted):
+        flows_m3s = {name: each[place] for name, each in computed_m3s.items()}
+        page.chart(_chart(page, floods[number], flows_m3s), rows=15)
 
 
 def write_constants(page: Page, name: str, fit: Fit) -> None:
@@ -102,7 +113,8 @@ def write_left_out(page: Page, left_out: LeftOut) -> None:
         Column(translate("NSE"), table.nse, "0.00"),
     )
     signs = translate("A positive error is too high, too late or too much.")
-    page.text(f"{peak_summary(table.peak_error_percent)} {signs}")
+    summary = peak_summary(table.peak_error_percent)
+    page.text(" ".join([summary, signs, *grouping_in_words(left_out.fits)]))
 
 
 def _chart(page: Page, flood: Any, computed_m3s: dict[str, pd.Series]) -> Any:
