@@ -17,6 +17,7 @@ from course_lib._base.checks import (
 )
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import Reservoir
 from course_lib.language import translate
@@ -208,6 +209,9 @@ def route(model: Any, rain_mm: Any, dt_h: float, least_steps: int = 0) -> Flood:
     def padded(depths_mm: Any, dry: int) -> Array:
         return np.append(depths_mm, np.zeros(dry))
 
+    # One branch may still be on its way while the flood of another is falling.
+    parts = [part for part, _ in model.parts.values()] if isinstance(model, Network) else [model]
+    lag_h = max(getattr(getattr(part, "store", part), "lag_h", 0) for part in parts)
     for dry_h in _DRY_H:
         dry = max(round(dry_h / dt_h), least_steps - len(rain_mm), 2)
         if isinstance(rain_mm, pd.DataFrame):
@@ -216,11 +220,21 @@ def route(model: Any, rain_mm: Any, dt_h: float, least_steps: int = 0) -> Flood:
             run = model.simulate(padded(rain_mm, dry), dt_h)
         # A lag may hold the whole flood back, and a dam that is still filling may yet spill.
         flow_m3s = run.discharge_m3s
-        is_rising = flow_m3s[-1] > flow_m3s[-2] + 1e-9 or np.ptp(flow_m3s) == 0
+        is_rising = flow_m3s[-1] > flow_m3s[-2] + 1e-9
         is_filling = has_dams(model) and np.diff(run.level_m.to_numpy()[-2:], axis=0).max() > 1e-6
-        if not (is_rising or is_filling):
+        is_under_way = is_rising or is_filling or lag_h >= dry * dt_h
+        if not is_under_way and np.ptp(flow_m3s) > 0:
             break
-    return Flood(run.discharge_m3s, run.peak_m3s, run.notes)
+    notes = run.notes
+    if is_under_way:
+        finding = translate(
+            "The routing stopped {hours:g} h after the rain, while water was still on its way or "
+            "a dam was still filling, so the peak may be far too low.",
+            hours=_DRY_H[-1],
+        )
+        remedy = translate("Check that each lag is in hours, and that each dam can release.")
+        notes = (*notes, note(finding, Weight.GRAVE, remedy=remedy))
+    return Flood(run.discharge_m3s, run.peak_m3s, notes)
 
 
 def only_rain(rain_mm: Rain) -> Rain:

@@ -9,11 +9,16 @@ import pandas as pd
 
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import warn
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.rainfall import areal
 from course_lib.river._inputs import MissingInput, blamed_on
 from course_lib.river._settings import Settings
 from course_lib.river._settings_values import Mistake
+
+_ROUNDING = (
+    0.03  # Weights of two digits, or a planimeter's areas, may miss their sum by this share.
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,6 +85,7 @@ def basin_rain(
         if not table.weight.any():
             raise Mistake(("gauges", 0, "weight"), translate("Give one gauge a weight above 0."))
         weights = table.weight / table.weight.sum()
+        _question_sum(table.weight, settings.area_km2)
         method = translate("The given weights. Where a gauge is out, the others share its weight.")
     elif choice.method == "mean" or places.isna().all(axis=None):
         weights, method = (
@@ -112,6 +118,22 @@ def basin_rain(
     working = gauges_mm.notna().astype(float) @ weights
     rain_mm = (gauges_mm.fillna(0) @ weights) / working.where(working > 0)
     return _result(rain_mm, method, gauges_mm, places, weights)
+
+
+def _question_sum(weights: pd.Series, area_km2: float) -> None:
+    total = weights.sum()
+    if any(abs(total / whole - 1) <= _ROUNDING for whole in (1, 100, area_km2)):
+        return
+    finding = translate(
+        "The gauges' weights add up to {total:.4g}, which is neither 1, 100 nor the area of "
+        "{area:g} km². Scaled to 1, they are {shares}.",
+        total=total,
+        area=area_km2,
+        shares=", ".join(f"{name} {weight / total:.2f}" for name, weight in weights.items()),
+    )
+    is_mixed = weights[weights > 0].min() < 1 < weights.max()  # Then one gauge counts for all.
+    remedy = translate("Check for a missing gauge, and for shares mixed with percentages or areas.")
+    warn(note(finding, Weight.GRAVE if is_mixed else Weight.CHECK, remedy=remedy))
 
 
 def _check_all_have(values: pd.DataFrame, settings: Settings) -> None:

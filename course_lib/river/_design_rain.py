@@ -1,6 +1,9 @@
 """The design rain: the distribution of the year's largest rain in a day."""
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,12 +11,17 @@ import pandas as pd
 
 from course_lib._base.checks import check_record
 from course_lib._base.display import ShownAsTable
-from course_lib._base.errors import warn
-from course_lib.io import read_annual_maxima, read_record
+from course_lib._base.errors import CourseWarning, InputError, message_of, warn
+from course_lib._base.notes import Weight, note
+from course_lib._base.words import distribution_name
+from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency
+from course_lib.river import _record
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
-from course_lib.river._readings import options_of
+from course_lib.river._listing import listed
+from course_lib.river._readings import read_design_files
+from course_lib.river._season import in_season
 from course_lib.river._settings import Design
 from course_lib.river._settings_values import Mistake
 
@@ -21,6 +29,8 @@ if TYPE_CHECKING:
     from course_lib.river import River
 
 FEWEST_YEARS, YEAR_DAYS = 10, 330
+_ROBUST = ["gumbel", "sqrt_et"]  # With two parameters, no single storm can bend the tail.
+_MOST_SLSC = 0.04
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,12 +45,15 @@ class DesignRain(ShownAsTable):
         The result of `frequency.compare` at `return_period`, with the one in use as `chosen`.
     distribution
         That one, fitted.
+    source
+        Where the maxima came from, in words.
     """
 
     maxima_mm: pd.Series
     comparison: pd.DataFrame
     distribution: frequency.Distribution
     return_period: float
+    source: str = field(default="", kw_only=True)
 
     def _heading(self) -> tuple[str, ...]:
         rain = translate("{years:g}-year rain (mm)", years=self.return_period)
@@ -51,11 +64,11 @@ class DesignRain(ShownAsTable):
             (
                 str(name),
                 f"{row['quantile']:.0f}",
-                f"{row.jackknife_error:.0f}",
+                f"{row.jackknife_error:.0f}" if pd.notna(row.jackknife_error) else "–",
                 f"{row.slsc:.3f}",
                 translate("in use") if row.chosen else "",
             )
-            for name, row in self.comparison.dropna().iterrows()
+            for name, row in self.comparison.dropna(subset="quantile").iterrows()
         ]
 
     def _remarks(self) -> tuple[str, ...]:
@@ -67,53 +80,108 @@ class DesignRain(ShownAsTable):
                 first=years.min(),
                 last=years.max(),
             ),
+            *filter(None, [self.source]),
         )
 
 
 def design_rain_of(river: "River") -> DesignRain:
-    """From the maxima or the record under [design], or else from the basin's own rain."""
+    """From the maxima or the record under [design], or else from the study's own rain."""
     design = river.settings.design
-    if design.maxima or design.files:
-        return design_rain(given_maxima(river.path.parent, design), design)
-    if len((daily_mm := river._readings.daily_mm).columns):
-        return design_rain(daily_maxima(daily_mm), design)
-    return design_rain(own_maxima(river.basin_rain.rain_mm), design)
-
-
-def given_maxima(folder: Path, design: Design) -> pd.Series:
-    """From the table of maxima, or from the long record of rain, that [design] names."""
     if design.maxima and design.files:
         raise Mistake(("design", "files"), translate("Give either maxima or files."))
-    key, patterns = (
-        ("maxima", design.maxima)
-        if design.maxima
-        else ("files", [each.path for each in design.files])
-    )
+    sample = _of_table if design.maxima else _of_long_record if design.files else _of_own_rain
+    maxima_mm, source = sample(river)
+    return design_rain(maxima_mm, design, source)
+
+
+def _of_table(river: "River") -> tuple[pd.Series, str]:
     paths = [
         path
-        for number, pattern in enumerate(patterns)
-        for path in paths_of(folder, pattern, ("design", key, number))
+        for number, pattern in enumerate(river.settings.design.maxima)
+        for path in paths_of(river.path.parent, pattern, ("design", "maxima", number))
     ]
-    with blamed_on("design", key):
-        if design.maxima:
-            return read_annual_maxima(paths, duration_h=24)
-        options = {name: value for each in design.files for name, value in options_of(each).items()}
-        record = read_record(paths, **options)
-        check_record(record, ["rain_mm"])
-        return frequency.annual_maxima(record.rain_mm, duration_h=24)
-
-
-def daily_maxima(daily_mm: pd.DataFrame) -> pd.Series:
-    """From the daily files that lie beside a finer record."""
-    name = daily_mm.count().idxmax()
-    warn(
-        translate(
-            "The design rain is from the daily record of {name}. To choose another, name it under "
-            "[design].",
-            name=name,
+    with blamed_on("design", "maxima"):
+        maxima_mm = read_annual_maxima(paths, duration_h=24)
+    names = [path.name for path in paths]
+    if river.settings.left_out_months:
+        finding = translate(
+            "The table of annual maxima is used as it is, so the design rain may still hold rain "
+            "of the months that are left out."
         )
-    )
-    return own_maxima(daily_mm[name].rename("rain_mm"))
+        remedy = translate("If some maxima fell in those months, give the daily record instead.")
+        warn(note(finding, remedy=remedy))
+    source = translate("The annual maxima are those of the table {names}.", names=listed(names))
+    return _without_discarded(river, maxima_mm, names).dropna(), source
+
+
+def _of_long_record(river: "River") -> tuple[pd.Series, str]:
+    rain_mm = read_design_files(river.path.parent, river.settings)
+    station, files = rain_mm.attrs["station"], rain_mm.attrs["files"]
+    rain_mm = _without_discarded(river, rain_mm, [*filter(None, [station]), *files])
+    months = river.settings.left_out_months
+    with blamed_on("design", "files"):
+        maxima_mm = seasonal_maxima(rain_mm, months)
+    return maxima_mm, _source(_credited(station, files), maxima_mm.attrs["step_h"], months)
+
+
+def _of_own_rain(river: "River") -> tuple[pd.Series, str]:
+    readings, months = river._kept, river.settings.left_out_months
+    if len(readings.daily_mm.columns):
+        name = readings.daily_mm.count().idxmax()
+        rain_mm = readings.daily_mm[name].rename("rain_mm")
+        if whole_years(in_season(rain_mm, months)) >= FEWEST_YEARS:
+            warn(
+                translate(
+                    "The design rain is from the daily record of {name}. To choose another, name "
+                    "it under [design].",
+                    name=name,
+                )
+            )
+            source = _source(_credited(name, readings.daily_files[name]), 24, months)
+            return seasonal_maxima(rain_mm, months), source
+    records_mm = [river.basin_rain.rain_mm, *(each for _, each in readings.daily_mm.items())]
+    years = max(whole_years(in_season(each, months)) for each in records_mm)
+    if years < FEWEST_YEARS:
+        raise _too_few_years(years)
+    what = translate("the basin's rain ({names})", names=listed(list(readings.gauges_mm)))
+    return seasonal_maxima(records_mm[0], months), _source(what, readings.rain_step_h, months)
+
+
+def _without_discarded(river: "River", rain_mm: pd.Series, names: list[str]) -> pd.Series:
+    """A discard may name the station or a file. One that fits no file of the study is a mistake."""
+    discards = river.settings.repair.discard
+    known_as = [*names, *(Path(name).stem for name in names)]
+    for number, each in enumerate(discards):
+        if each.quantity == "rain_mm" and _record.named_by(each, rain_mm, known_as).empty:
+            others: list[str] = []
+            with suppress(MissingInput):  # The design rain needs no other files.
+                if _record.is_in(readings := river._readings, each):
+                    continue
+                others = [*readings.gauges_mm, *readings.daily_mm]
+            raise _record.nothing_to_discard(number, [*others, *names])
+    return _record.long_rain_without(rain_mm, known_as, discards)
+
+
+def _source(what: str, step_h: float, months: Sequence[int]) -> str:
+    if months:
+        what = translate(
+            "{what}, without month(s) {months}", what=what, months=listed(sorted(set(months)), 12)
+        )
+    if step_h >= 24:
+        return translate("The annual maxima are of calendar days, from {what}.", what=what)
+    return translate("The annual maxima are of a moving 24 hours, from {what}.", what=what)
+
+
+def _credited(station: str, files: Sequence[str]) -> str:
+    """A gauge without a name of its own was named after a file, and needs no mention."""
+    is_named = station and not any(station in name for name in files)
+    return f"{station} ({listed(files)})" if is_named else listed(files)
+
+
+def seasonal_maxima(rain_mm: pd.Series, months: Sequence[int], duration_h: float = 24) -> pd.Series:
+    """Months that are left out count as complete, so fewer days may lack in the rest."""
+    min_days = round(365 - (365 - YEAR_DAYS) * (1 - len(set(months)) / 12))
+    return frequency.annual_maxima(in_season(rain_mm, months), min_days, duration_h=duration_h)
 
 
 def whole_years(rain_mm: pd.Series) -> int:
@@ -121,28 +189,69 @@ def whole_years(rain_mm: pd.Series) -> int:
     return int((days >= YEAR_DAYS).sum())
 
 
-def own_maxima(rain_mm: pd.Series) -> pd.Series:
-    if (years := whole_years(rain_mm)) < FEWEST_YEARS:
-        raise MissingInput(
-            translate(
-                "A design rain needs ten whole years of rain, better thirty, and the record has "
-                "{years}. Download the daily rain (日別値, 降水量の日合計) of all years at the "
-                "nearest station from JMA's 過去の気象データ・ダウンロード, and add [design] with "
-                'files = ["daily_*.csv"]. Or give the office\'s table of 年最大日雨量 as '
-                'maxima = "file.csv".',
-                years=years,
-            )
-        )
-    return frequency.annual_maxima(rain_mm, YEAR_DAYS, duration_h=24)
-
-
-def design_rain(maxima_mm: pd.Series, design: Design) -> DesignRain:
-    with blamed_on("design"):
+def design_rain(maxima_mm: pd.Series, design: Design, source: str = "") -> DesignRain:
+    with blamed_on("design"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", CourseWarning)  # They are for a script. Ours follow.
         table = frequency.compare(maxima_mm, design.return_period)
-        # If none passes the limit on SLSC, compare has warned of it, and has named the nearest.
-        best = table.chosen.idxmax() if table.chosen.any() else table.slsc.idxmin()
-        name = design.distribution or best
-        distribution = frequency.fit(maxima_mm, name)
-    return DesignRain(
-        maxima_mm, table.assign(chosen=table.index == name), distribution, design.return_period
+    if design.distribution:
+        name: str = design.distribution
+    elif table.chosen.any():
+        name = table.chosen.idxmax()
+    else:
+        name = table.slsc[_ROBUST].fillna(float("inf")).idxmin()
+        finding = translate(
+            "No distribution has both an SLSC of 0.04 or less and a jackknife error, which with "
+            "{count} years can be chance. {name} is used, with an SLSC of {slsc:.3f}, because one "
+            "outstanding year moves it little.",
+            count=len(maxima_mm),
+            name=distribution_name(name),
+            slsc=table.slsc[name],
+        )
+        remedy = translate("Look for a wrong year on probability paper, and add years if you can.")
+        warn(note(finding, remedy=remedy))
+    distribution = _fit_named(maxima_mm, name)
+    if design.distribution and distribution.slsc > _MOST_SLSC:
+        finding = translate(
+            "{name} is used, by choice, though its SLSC of {slsc:.3f} is above 0.04.",
+            name=distribution_name(name),
+            slsc=distribution.slsc,
+        )
+        warn(note(finding))
+    if len(unfit := table.index[table.jackknife_error.isna()]):
+        finding = translate(
+            "{unfit} cannot be fitted to the annual maxima, or not with every one year left out, "
+            "so there is no jackknife error. The design rain is by {name}.",
+            unfit=", ".join(map(distribution_name, unfit)),
+            name=distribution_name(name),
+        )
+        warn(note(finding, Weight.CHECK if name in unfit else Weight.RECORD))
+    table = table.assign(chosen=table.index == name)
+    return DesignRain(maxima_mm, table, distribution, design.return_period, source=source)
+
+
+def _fit_named(maxima_mm: pd.Series, name: str) -> frequency.Distribution:
+    try:
+        return frequency.fit(maxima_mm, name)
+    except InputError as error:
+        raise Mistake(
+            ("design", "distribution"),
+            translate(
+                "{name} cannot be fitted to these maxima. Remove this line, and another is "
+                "chosen. The reason: {error}",
+                name=name,
+                error=message_of(error),
+            ),
+        ) from None
+
+
+def _too_few_years(years: int) -> MissingInput:
+    return MissingInput(
+        translate(
+            "A design rain needs ten whole years of rain, better thirty, and the record has "
+            "{years}. Download the daily rain (日別値, 降水量の日合計) of all years at the "
+            "nearest station from JMA's 過去の気象データ・ダウンロード, and add [design] with "
+            'files = ["daily_*.csv"]. Or give the office\'s table of 年最大日雨量 as '
+            'maxima = "file.csv".',
+            years=years,
+        )
     )

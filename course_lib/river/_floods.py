@@ -6,8 +6,11 @@ import pandas as pd
 
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
+from course_lib.river import _floods_notes
 from course_lib.river._inputs import MissingInput, blamed_on
+from course_lib.river._listing import listed
 from course_lib.river._settings import Flood, Settings
 from course_lib.river._settings_values import Mistake
 from course_lib.runoff.floods import Floods
@@ -23,11 +26,9 @@ def peak_time(flood: Separation) -> pd.Timestamp:
 def chosen_floods(record: pd.DataFrame, found: Floods | None, settings: Settings) -> Floods:
     """A choice takes the place of each flood whose peak it holds, or else adds a flood."""
     area_km2, choices = settings.area_km2, settings.floods
-    if found is not None and not choices:
-        return found
     proposed = list(zip(found, found.records, strict=True)) if found else []
     kept = [pair for pair in proposed if not any(_holds(each, pair[0]) for each in choices)]
-    notes = []
+    notes: list[str] = []
     for number, choice in enumerate(choices):
         period = {"start": show_time(choice.start), "end": show_time(choice.end)}
         replaced = [pair for pair in proposed if _holds(choice, pair[0])]
@@ -62,21 +63,45 @@ def chosen_floods(record: pd.DataFrame, found: Floods | None, settings: Settings
         raise MissingInput(
             translate("Every flood is left out. Set use = true for one, under [[floods]].")
         )
-    separations, records = zip(*sorted(kept, key=lambda pair: pair[0].start), strict=True)
-    # The floods' numbers have changed, so what was said of a gap is said anew.
+    kept.sort(key=lambda pair: pair[0].start)
+    # The floods' numbers may have changed, so what was said of a gap is said anew.
     about_gaps = [flood.notes[-1] for flood, _ in proposed if flood.table.attrs.get("cut_by_gap")]
-    notes += [
-        note
-        for note in (found.notes if found else ())
-        if not note.endswith(tuple(about_gaps))
-        and not any(show_time(peak_time(flood)) in note for flood in separations)
+    peaks = [show_time(peak_time(flood)) for flood, _ in kept] if choices else []
+    of_search = [
+        each
+        for each in (found.notes if found else ())
+        if not each.endswith(tuple(about_gaps)) and not any(peak in each for peak in peaks)
     ]
-    notes += [
+    if months := settings.left_out_months:
+        notes.append(_about_season(kept, months))
+        kept = [pair for pair in kept if peak_time(pair[0]).month not in months]
+    separations, records = zip(*kept, strict=True)
+    of_search += [
         translate("Flood {number}: {note}", number=number, note=flood.notes[-1])
         for number, flood in enumerate(separations)
         if flood.table.attrs.get("cut_by_gap")
     ]
+    notes += _floods_notes.of_search(of_search, months) + _floods_notes.of_floods(kept, record)
     return Floods(separations, records, tuple(notes))
+
+
+def _about_season(floods: list[tuple[Separation, pd.DataFrame]], months: tuple[int, ...]) -> str:
+    peaks = [peak_time(flood) for flood, _ in floods if peak_time(flood).month in months]
+    if len(peaks) == len(floods):
+        raise MissingInput(
+            translate(
+                "Every flood peaks in left_out_months. Leave out fewer months, add the files of "
+                "other floods, or count smaller ones with min_peak_m3s."
+            )
+        )
+    finding = translate(
+        "Month(s) {months} are left out, by choice, and with them {count} flood(s): {times}. The "
+        "design flood is that of the rest of the year.",
+        months=listed(sorted(set(months)), 12),
+        count=len(peaks),
+        times=listed([show_time(each) for each in peaks]) or translate("none"),
+    )
+    return note(finding, Weight.RECORD)
 
 
 def _holds(choice: Flood, flood: Separation) -> bool:

@@ -10,14 +10,16 @@ import pandas as pd
 from course_lib import design_storms
 from course_lib._base.checks import check_record
 from course_lib._base.errors import InputError, message_of, warn
+from course_lib._base.notes import note
 from course_lib.channel import reservoir
 from course_lib.channel.network import Network
 from course_lib.channel.routing import ChannelStorage, Muskingum
 from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency, intensity
-from course_lib.river._design_rain import FEWEST_YEARS, DesignRain, whole_years
+from course_lib.river._design_rain import FEWEST_YEARS, DesignRain, seasonal_maxima, whole_years
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
+from course_lib.river._season import in_season
 from course_lib.river._settings import Dam, Intensity, Node, Settings
 from course_lib.river._settings_values import Mistake, Place, check_keys
 from course_lib.runoff.model import RunoffModel
@@ -134,6 +136,7 @@ def plan_of(
     settings: Settings, rain_mm: pd.Series, model: Any, design_rain: Callable[[], DesignRain]
 ) -> design_storms.Plan:
     choice, years = settings.plan, settings.design.return_period
+    rain_mm = in_season(rain_mm, settings.left_out_months)
     is_long = whole_years(rain_mm) >= FEWEST_YEARS
     if choice.depth_mm:
         depth_mm = choice.depth_mm
@@ -141,8 +144,8 @@ def plan_of(
         depth_mm = float(design_rain().distribution.quantile(years))
     elif is_long:
         with blamed_on("plan", "duration_h"):
-            maxima_mm = frequency.annual_maxima(rain_mm, duration_h=choice.duration_h)
-        depth_mm = float(frequency.fit(maxima_mm, design_rain().distribution.name).quantile(years))
+            maxima_mm = seasonal_maxima(rain_mm, settings.left_out_months, choice.duration_h)
+            depth_mm = float(_fitted(maxima_mm, design_rain().distribution.name).quantile(years))
     else:
         raise MissingInput(
             translate(
@@ -175,6 +178,19 @@ def plan_of(
                 "limits under [plan]."
             )
         )
-    for note in plan.notes:
-        warn(note)
+    for each in plan.notes:
+        warn(each)
     return plan
+
+
+def _fitted(maxima_mm: pd.Series, name: str) -> frequency.Distribution:
+    """By the distribution of a day's rain, which need not fit another duration's."""
+    try:
+        return frequency.fit(maxima_mm, name)
+    except InputError:
+        finding = translate(
+            "The distribution of a day's rain cannot be fitted to the maxima of the plan's "
+            "duration, so the plan's depth is by Gumbel's."
+        )
+        warn(note(finding))
+        return frequency.fit(maxima_mm, "gumbel")

@@ -11,7 +11,7 @@ import pandas as pd
 from course_lib._base.errors import InputError, warn
 from course_lib._base.progress import counted
 from course_lib.io._conventions import DAY_S, DISCHARGE, RAIN, STAGE
-from course_lib.io._records import read_tables
+from course_lib.io._records import read_series, read_tables
 from course_lib.io._records.gauges import with_stations
 from course_lib.io._records.join import Columns, check_wishes, join, one_station, report
 from course_lib.io._records.options import Options, names_of
@@ -28,6 +28,7 @@ class Readings(NamedTuple):
     flow: pd.DataFrame  # discharge_m3s and stage_m, as far as the files hold them.
     rain_step_h: float  # The coarsest at which any of the rain was measured.
     daily_mm: pd.DataFrame  # Daily rain beside a finer record, which serves for the design rain.
+    daily_files: dict[str, tuple[str, ...]]  # The files of each of its columns.
     attrs: dict[Any, Any]
 
 
@@ -58,13 +59,13 @@ def read_readings(folder: Path, settings: Settings) -> Readings:
             )
         )
     rain, flows = _read(folder, settings.files, ("files",), settings)
-    gauges = _gauges_of(folder, rain, settings)
     # Daily values would smooth the floods, so they are used only if there is nothing finer.
+    has_fine_flow = not flows or _any_is_finer(flows)
+    gauges, unlisted = _gauges_of(folder, _by_station(rain, has_fine_flow), rain, settings)
     daily: Columns = {}
-    sides = [[each for parts in gauges.values() for each in parts], flows]
-    if all(any((each.step_s or 0) < DAY_S for each in side) for side in sides if side):
-        daily = _select(gauges, is_daily=True)
-        gauges = _select(gauges, is_daily=False)
+    if has_fine_flow and (not gauges or any(map(_any_is_finer, gauges.values()))):
+        daily = _select(gauges | unlisted, is_daily=True)
+        gauges, unlisted = _select(gauges, is_daily=False), _select(unlisted, is_daily=False)
         if unused := [each.sheet.name for each in flows if each.step_s == DAY_S]:
             warn(
                 translate(
@@ -73,6 +74,13 @@ def read_readings(folder: Path, settings: Settings) -> Readings:
                 )
             )
         flows = [each for each in flows if each.step_s != DAY_S]
+    if unlisted:
+        warn(
+            translate(
+                "The rain of {names} is not used. To use it, add it under [[gauges]].",
+                names=", ".join(unlisted),
+            )
+        )
 
     duplicates = next((each.duplicates for each in _all_sources(settings) if each.duplicates), None)
     options = Options(duplicates=duplicates)
@@ -99,9 +107,48 @@ def read_readings(folder: Path, settings: Settings) -> Readings:
             )
         )
     attrs, table.attrs = table.attrs, {}
+    daily_files = {name: _file_names(parts) for name, parts in daily.items()}
+    rain_step_h = max(rain_step_s / 3600, dt_h)
     return Readings(
-        table[list(gauges)], table[list(flow)], max(rain_step_s / 3600, dt_h), daily_mm, attrs
+        table[list(gauges)], table[list(flow)], rain_step_h, daily_mm, daily_files, attrs
     )
+
+
+def read_design_files(folder: Path, settings: Settings) -> pd.Series:
+    """The long record of rain under [design]. Each entry is read with its own options."""
+    sources, parts = settings.design.files, []
+    for number, source in enumerate(sources):
+        paths = paths_of(folder, source.path, ("design", "files", number))
+        with blamed_on("design", "files", number):
+            options = _options(source, several_files=len(paths) > 1)
+            members = [each for path in paths for each in read_series(files_of(path)[0], options)]
+            found = [series for member in members for series in member]
+            check_wishes(found, [RAIN], options)
+            parts += one_station(found, RAIN, options)
+    steps_s = {each.step_s for each in parts if each.step_s}
+    options = Options(
+        duplicates=next((each.duplicates for each in sources if each.duplicates), None),
+        dt_h=max(steps_s) / 3600 if len(steps_s) > 1 else None,
+    )
+    with blamed_on("design", "files"):
+        table = join({RAIN: one_station(parts, RAIN, options)}, options)
+        report(table, [each.table for each in parts], options)
+    table.attrs["station"] = next(filter(None, (each.column.station for each in parts)), "")
+    return table[RAIN]
+
+
+def _options(source: Source, **defaults: Any) -> Options:
+    given = defaults | options_of(source)
+    stations, sheets = names_of(given.pop("station", None)), names_of(given.pop("sheet", None))
+    return Options(stations=stations, sheets=sheets, **given)
+
+
+def _file_names(parts: list[Series]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each.sheet.name for each in parts))
+
+
+def _any_is_finer(parts: list[Series]) -> bool:
+    return any((each.step_s or 0) < DAY_S for each in parts)
 
 
 def _all_sources(settings: Settings) -> list[Source]:
@@ -137,16 +184,10 @@ def _read(
 ) -> tuple[list[_Rain], list[Series]]:
     rain, flows, seen = [], [], set()
     for number, source in enumerate(sources):
-        given: dict[str, Any] = {"quantity": quantity} | options_of(source)
         with blamed_on(*place, number):
-            options = Options(
-                stations=names_of(given.pop("station", None)),
-                sheets=names_of(given.pop("sheet", None)),
-                area_km2=settings.area_km2,
-                # Where the only rain is a moving sum, such as 60分雨量, it is read on the hour.
-                dt_h=max((settings.step_min or 0) / 60, 1),
-                **given,
-            )
+            # Where the only rain is a moving sum, such as 60分雨量, it is read on the hour.
+            dt_h = max((settings.step_min or 0) / 60, 1)
+            options = _options(source, quantity=quantity, area_km2=settings.area_km2, dt_h=dt_h)
             found = []
             for path in counted(
                 translate("Files"), paths_of(folder, source.path, (*place, number))
@@ -187,8 +228,10 @@ def _members(file: File, options: Options) -> list[list[Series]]:
     return found
 
 
-def _gauges_of(folder: Path, rain: list[_Rain], settings: Settings) -> Columns:
-    in_files = _by_station(rain)
+def _gauges_of(
+    folder: Path, in_files: Columns, rain: list[_Rain], settings: Settings
+) -> tuple[Columns, Columns]:
+    """The gauges in use, and those in the files that [[gauges]] does not list."""
     gauges: Columns = {}
     for number, gauge in enumerate(settings.gauges):
         place = ("gauges", number)
@@ -225,20 +268,15 @@ def _gauges_of(folder: Path, rain: list[_Rain], settings: Settings) -> Columns:
             )
         gauges[gauge.name] = found[name] + (in_files.get(name, []) if gauge.files else [])
         in_files.pop(name, None)
-    if not gauges:
-        return in_files
-    if in_files:
-        warn(
-            translate(
-                "The rain of {names} is not used. To use it, add it under [[gauges]].",
-                names=", ".join(in_files),
-            )
-        )
-    return gauges
+    return (gauges, in_files) if gauges else (in_files, {})
 
 
-def _by_station(rain: list[_Rain]) -> Columns:
+def _by_station(rain: list[_Rain], daily_apart: bool = False) -> Columns:
     """Files that name no station are one gauge's months, unless they hold the same times."""
+    if daily_apart:  # A long daily record is often another gauge's, so it keeps its own name.
+        finer = _by_station([each for each in rain if each.series.step_s != DAY_S])
+        daily = _by_station([each for each in rain if each.series.step_s == DAY_S])
+        return {name: finer.get(name, []) + daily.get(name, []) for name in finer | daily}
     nameless = [each for each in rain if not each.station]
 
     def clash(parts: list[_Rain]) -> bool:

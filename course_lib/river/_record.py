@@ -10,36 +10,96 @@ import pandas as pd
 from course_lib._base.checks import check_record, runs_of
 from course_lib._base.display import show_time
 from course_lib._base.errors import warn
+from course_lib._base.notes import Weight, note
 from course_lib.channel import rating
 from course_lib.io import Quality, fill_gaps, quality, read_gaugings
 from course_lib.language import translate
 from course_lib.rainfall.areal import from_degrees
 from course_lib.river._inputs import MissingInput, blamed_on, paths_of
 from course_lib.river._readings import Readings
-from course_lib.river._settings import Curve, Repair, Settings
+from course_lib.river._settings import Curve, Discard, Repair, Settings
 from course_lib.river._settings_values import Mistake
 
 _CHANGE_COLUMNS = ["quantity", "start", "end", "steps", "change"]
+_LONGEST_GAP = pd.Timedelta(days=30)  # With no reading at all for longer, two downloads lie apart.
 
 
 def without_discarded(readings: Readings, settings: Settings) -> Readings:
     """Readings that the user knows to be wrong become gaps."""
     flow, gauges_mm = readings.flow.copy(), readings.gauges_mm.copy()
+    daily_mm, design = readings.daily_mm.copy(), settings.design
     for number, each in enumerate(settings.repair.discard):
+        may_be_of_design = each.quantity == "rain_mm" and (design.files or design.maxima)
+        if not is_in(readings, each) and not may_be_of_design:  # The design rain looks there.
+            raise nothing_to_discard(number, [*gauges_mm, *daily_mm, *flow])
         table = gauges_mm if each.quantity == "rain_mm" else flow
-        wanted = each.gauge if each.quantity == "rain_mm" else each.quantity
-        columns = [name for name in table if wanted in (None, name)]
-        period = slice(each.start, each.end or each.start)
-        if table.loc[period, columns].isna().all(axis=None):
-            raise Mistake(
-                ("repair", "discard", number),
-                translate(
-                    "There is no such reading to discard. Check the time. There are {names}.",
-                    names=", ".join([*gauges_mm, *flow]),
-                ),
+        table.loc[each.start : each.end or each.start, _columns(table, each)] = np.nan
+    for name in daily_mm:
+        daily_mm[name] = long_rain_without(daily_mm[name], [name], settings.repair.discard)
+    return readings._replace(flow=flow, gauges_mm=gauges_mm, daily_mm=daily_mm)
+
+
+def _columns(table: pd.DataFrame, discard: Discard) -> list[str]:
+    wanted = discard.gauge if discard.quantity == "rain_mm" else discard.quantity
+    return [name for name in table if wanted in (None, name)]
+
+
+def is_in(readings: Readings, discard: Discard) -> bool:
+    table = readings.gauges_mm if discard.quantity == "rain_mm" else readings.flow
+    values = table.loc[discard.start : discard.end or discard.start, _columns(table, discard)]
+    return bool(values.notna().any(axis=None)) or any(
+        len(named_by(discard, rain_mm, [name])) for name, rain_mm in readings.daily_mm.items()
+    )
+
+
+def named_by(discard: Discard, rain_mm: pd.Series, names: Sequence[str]) -> pd.Series:
+    """The values that it names in a long record of rain, or in a table of maxima by year."""
+    start, end, rain_mm = discard.start, discard.end or discard.start, rain_mm.dropna()
+    if discard.quantity != "rain_mm" or discard.gauge not in (None, *names):
+        return rain_mm.iloc[:0]
+    if not isinstance(rain_mm.index, pd.DatetimeIndex):  # A year goes only as a whole.
+        day = pd.Timedelta(days=1)
+        return rain_mm[(rain_mm.index > (start - day).year) & (rain_mm.index < (end + day).year)]
+    # A few wrong hours of one gauge must not take a whole day from another.
+    if discard.gauge is None and start.time() not in set(rain_mm.index[:1440].time):
+        return rain_mm.iloc[:0]
+    return rain_mm.loc[start:end]
+
+
+def long_rain_without(
+    rain_mm: pd.Series, names: Sequence[str], discards: Sequence[Discard]
+) -> pd.Series:
+    """The gauge is known by any of `names`. It is no part of the record, so a note lists this."""
+    rain_mm = rain_mm.copy()
+    for each in discards:
+        if len(wrong_mm := named_by(each, rain_mm, names)):
+            rain_mm.loc[wrong_mm.index] = np.nan
+            finding = translate(
+                "{name}: {count} value(s) from {start} are discarded, the largest {depth:g} mm.",
+                name=names[0],
+                count=len(wrong_mm),
+                start=show_time(each.start),
+                depth=wrong_mm.max(),
             )
-        table.loc[period, columns] = np.nan
-    return readings._replace(flow=flow, gauges_mm=gauges_mm)
+            warn(note(finding, Weight.RECORD))
+    return rain_mm
+
+
+def nothing_to_discard(number: int, names: Sequence[str]) -> Mistake:
+    return Mistake(
+        ("repair", "discard", number),
+        translate(
+            "There is no such reading to discard. Check the time. There are {names}.",
+            names=", ".join(names),
+        ),
+    )
+
+
+def downloaded(record: pd.DataFrame) -> list[pd.DataFrame]:
+    """The periods that the files cover. The years between two floods' files are not missing."""
+    times = record.dropna(how="all").index.to_series()
+    periods = times.groupby((times.diff() > _LONGEST_GAP).cumsum())
+    return [record.loc[each.iloc[0] : each.iloc[-1]] for _, each in periods]
 
 
 def curves_of(folder: Path, curves: Sequence[Curve]) -> dict[pd.Timestamp | None, rating.Rating]:

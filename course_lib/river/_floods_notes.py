@@ -1,0 +1,102 @@
+"""What a study says of its floods. A long record has dozens of notes, so each kind becomes one."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from course_lib._base.display import show_time
+from course_lib._base.notes import as_note, note, sentences
+from course_lib.language import translate
+from course_lib.river._listing import listed
+from course_lib.runoff.separation import Separation
+
+_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
+_MOST_OF_A_KIND = 2
+_LEAST_RATIO = 0.02  # As in a flood's own notes.
+_HIGHEST_END = 0.2  # Of the rise. A proposed end is lower, unless the recession is cut off.
+_MOST_BELOW_LINE = 0.05  # Of the direct runoff. A little is usual, and harmless.
+
+
+def _left_out_at(text: str) -> pd.Timestamp | None:
+    """The time of the high water, if this note of `find_floods` leaves one out."""
+    for time in _TIME.findall(text)[:1]:
+        opening = translate("The high water at {time} is left out. {reason}", time=time, reason="")
+        if text.startswith(opening):
+            return pd.Timestamp(time)
+    return None
+
+
+def overfull(notes: Iterable[str], months: Sequence[int]) -> list[pd.Timestamp]:
+    """The high waters, outside those months, that were refused for running off more than fell."""
+    times = [_left_out_at(each) for each in notes if "km²" in each]  # No other refusal names it.
+    return [time for time in times if time and time.month not in months]
+
+
+def of_search(notes: list[str], months: Sequence[int]) -> list[str]:
+    """The notes of `find_floods`, without those on high waters in months that are left out."""
+    kinds: dict[str, list[str]] = {}
+    for each in notes:
+        time = _left_out_at(each)
+        if not (time and time.month in months) and not overfull([each], ()):
+            opening = re.split(r"\. |。", each)[:2]
+            kinds.setdefault(re.sub(r"[\d.]+", "", " ".join(opening)), []).append(each)
+    said = [each for kind in kinds.values() for each in _as_one(kind)]
+    if times := overfull(notes, months):
+        finding = translate(
+            "{count} high water(s) are left out, because more ran off than fell: {times}.",
+            count=len(times),
+            times=listed([show_time(time) for time in times], 12),
+        )
+        remedy = translate("Look for snowmelt, a dam's release, or gauges that missed the storm.")
+        in_file = translate("A season of snowmelt can be left out, as left_out_months = [3, 4, 5].")
+        said.append(note(finding, remedy=remedy, in_file=sentences(remedy, in_file)))
+    return said
+
+
+def _as_one(kind: list[str]) -> list[str]:
+    if len(kind) <= _MOST_OF_A_KIND:
+        return kind
+    first = as_note(kind[0])
+    more = translate(
+        "There are {count} more such cases: {times}.",
+        count=len(kind) - 1,
+        times=listed([time for each in kind[1:] for time in _TIME.findall(each)[:1]], 12),
+    )
+    finding = sentences(first.finding, more)
+    return [note(finding, first.weight, remedy=first.remedy, in_file=first.in_file)]
+
+
+def of_floods(floods: list[tuple[Separation, pd.DataFrame]], record: pd.DataFrame) -> list[str]:
+    """What may spoil a fit. Each flood's own notes also say how its points were proposed."""
+    follows_gap = record.discharge_m3s.isna().shift(fill_value=False)
+    kinds: dict[str, list[int]] = {}
+    for number, (flood, rows) in enumerate(floods):
+        resumes_in_rain = follows_gap[rows.index[0]] and rows.rain_mm.iloc[0] > 0
+        for doubt in _doubts(flood, resumes_in_rain):
+            kinds.setdefault(doubt, []).append(number)
+    return [
+        note(
+            translate("Flood {number}: {note}", number=listed(numbers, 20), note=doubt),
+            remedy=translate("Look at the hydrograph. Move the start or the end, or leave it out."),
+        )
+        for doubt, numbers in kinds.items()
+    ]
+
+
+def _doubts(flood: Separation, resumes_in_rain: bool) -> list[str]:
+    flow_m3s, direct_mm_h = flood.table.discharge_m3s, flood.table.direct_runoff_mm_h
+    above_start_m3s = flow_m3s - flow_m3s.iloc[0]
+    tests = {
+        translate("Hardly any of the rain ran off."): flood.runoff_ratio < _LEAST_RATIO,
+        translate("The river is still high at the end, so the runoff ratio is too low."): (
+            above_start_m3s.iloc[-1] > _HIGHEST_END * above_start_m3s.max()
+        ),
+        translate(
+            "The river falls well below the baseflow line, so the runoff ratio is too low."
+        ): (-direct_mm_h.clip(upper=0).sum() > _MOST_BELOW_LINE * direct_mm_h.sum()),
+        translate("The record resumes in rain, so the initial loss may be too low."): (
+            resumes_in_rain and not flood.table.attrs.get("cut_by_gap")  # That has its own note.
+        ),
+    }
+    return [doubt for doubt, holds in tests.items() if holds]
