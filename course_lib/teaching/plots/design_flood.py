@@ -38,8 +38,18 @@ def three_storms(study: Study, total_mm: float) -> Figure:
     return figure
 
 
-def flood_paper(peaks_m3s: Mapping[str, ArrayLike], observed_m3s: ArrayLike = ()) -> Figure:
-    """Named sets of simulated annual peaks on lognormal paper, with any observed ones."""
+def flood_paper(
+    peaks_m3s: Mapping[str, ArrayLike],
+    observed_m3s: ArrayLike = (),
+    *,
+    repeats_m3s: pd.DataFrame | None = None,
+    synthetic: bool = False,
+) -> Figure:
+    """Named sets of simulated annual peaks on lognormal paper, with any observed ones.
+
+    `repeats_m3s`, with a row a short record and a column a return period, adds the band that holds
+    90% of their floods. `synthetic` says that the observed peaks are made up.
+    """
     figure = style.new_figure(4.8)
     axes = figure.subplots()
     for number, (name, peaks) in enumerate(peaks_m3s.items()):
@@ -50,13 +60,20 @@ def flood_paper(peaks_m3s: Mapping[str, ArrayLike], observed_m3s: ArrayLike = ()
             ("-", "--", "-.")[number % 3],
             label=name,
         )
+    if repeats_m3s is not None:
+        low_m3s, high_m3s = repeats_m3s.sort_index(axis=1).quantile([0.05, 0.95]).to_numpy()
+        heights = paper.height_of(np.sort(repeats_m3s.columns))
+        label = translate("90% of the fits to short records")
+        axes.fill_betweenx(
+            heights, low_m3s, high_m3s, color=style.RED, alpha=0.15, lw=0, label=label
+        )
     if np.size(observed_m3s):
         axes.plot(
             *paper.plotted(observed_m3s),
             "o",
             color=style.BLACK,
             markersize=4,
-            label=translate("Observed"),
+            label=translate("Synthetic record") if synthetic else translate("Observed"),
         )
     paper.rule_paper(
         axes,

@@ -8,16 +8,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array
 from course_lib._base.display import as_table
+from course_lib._base.words import distribution_name
 from course_lib.design_storms import Comparison, Plan, basin_rain
 from course_lib.design_storms._plan import is_synthetic
 from course_lib.design_storms._storms import step_h, wettest_spell
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 
-__all__ = ["annual_rain", "comparison", "hydrographs", "peaks", "stretching"]
+__all__ = ["annual_rain", "comparison", "hydrographs", "peaks", "short_records", "stretching"]
 
 _REJECTED: dict[str, Any] = {"facecolor": "white", "edgecolor": style.GREY, "hatch": "///"}
 _KEPT: dict[str, Any] = {"facecolor": style.SKY, "edgecolor": style.SKY, "hatch": ""}
@@ -165,4 +167,31 @@ def comparison(result: Comparison, *, synthetic: bool = False) -> Figure:
     )
     axes.yaxis.set_inverted(True)
     axes.grid(axis="y", visible=False)
+    return figure
+
+
+def short_records(floods_m3s: pd.DataFrame, true_m3s: float, holds_rare: ArrayLike) -> Figure:
+    """The 100-year floods fitted to synthetic records: a row a record, a column a distribution.
+
+    `holds_rare` says of each record whether one of its years passed the true flood.
+    """
+    rare = np.asarray(holds_rare, dtype=bool)
+    figure = style.new_figure(1.2 + 0.7 * floods_m3s.shape[1])
+    axes = figure.subplots()
+    # Each record has its own height in a strip, so that the dots do not hide each other.
+    offsets = np.linspace(-0.3, 0.3, len(floods_m3s))
+    heights = np.add.outer(offsets, np.arange(floods_m3s.shape[1]))
+    for chosen, color, marker, label in [
+        (~rare, style.BLUE, ".", translate("Record without a 100-year flood")),
+        (rare, style.ORANGE, "x", translate("Record with one")),
+    ]:
+        each_m3s = floods_m3s.to_numpy()[chosen]
+        axes.scatter(each_m3s, heights[chosen], 12, color, marker=marker, lw=0.8, label=label)
+    axes.axvline(true_m3s, color=style.BLACK, label=translate("The true flood"))
+    axes.set_yticks(range(floods_m3s.shape[1]), [distribution_name(name) for name in floods_m3s])
+    axes.set_xlabel(translate("100-year flood fitted to a synthetic record (m³/s)"))
+    axes.set_xlim(left=0)
+    axes.yaxis.set_inverted(True)
+    axes.grid(axis="y", visible=False)
+    style.legend_below(figure)
     return figure
