@@ -34,6 +34,7 @@ _SPELLED = {
     9: "nine",
     10: "ten",
     11: "november",
+    12: "twelve",
     30: "half a minute",
     40: "forty",
 }

@@ -15,6 +15,11 @@ def show_time(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M}"
 
 
+def round_figure(value: float) -> str:
+    """To two digits, which is all that a design flood deserves: 1,500 and not 1,513.6."""
+    return f"{float(f'{value:.2g}'):,.10g}"
+
+
 def as_html_text(text: str) -> str:
     """Text that stays text on the page: not markup, and not mathematics between two $ signs."""
     return escape(text).replace("$", "<span>$</span>")

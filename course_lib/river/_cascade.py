@@ -61,7 +61,8 @@ def own_cascade(rain_mm: pd.Series, measured_h: float) -> Cascade:
     widths = sorted({max(round(max(hours, step_h) / dt_h), 1) for hours in (0, *_BURSTS_H)})
 
     def cascade_of(log_alphas: Array) -> Cascade:
-        return Cascade(0, np.exp(np.linspace(*log_alphas, levels)).round(3).tolist(), levels)
+        first, last = log_alphas
+        return Cascade(0, np.exp(np.linspace(first, last, levels)).round(3).tolist(), levels)
 
     def burst_shares(storms_mm: Array) -> Array:
         """Of all their rain, as a gauge with the record's step would see it."""

@@ -121,9 +121,9 @@ def cascade_road(
         ),
         np.append(rain_mm, rain_members_mm),
     )
-    flood_m3s = flood_quantile(peaks_m3s, years)
+    flood_m3s = np.maximum(flood_quantile(peaks_m3s, years), _range.TRICKLE)
     ratios = mean_peak_m3s(rain_members_mm) / mean_peak_m3s(rain_mm)
-    return flood_m3s, np.maximum.accumulate(np.maximum(flood_m3s, 1e-3) * ratios, axis=1)
+    return flood_m3s, np.maximum.accumulate(flood_m3s * ratios, axis=1)
 
 
 def _rarity_in_words(highest_m3s: float, peaks_m3s: Array, record_years: float) -> str:

@@ -184,9 +184,9 @@ def seasonal_maxima(rain_mm: pd.Series, months: Sequence[int], duration_h: float
     return frequency.annual_maxima(in_season(rain_mm, months), min_days, duration_h=duration_h)
 
 
-def whole_years(rain_mm: pd.Series) -> int:
-    days = rain_mm.groupby(rain_mm.index.year).count() * check_record(rain_mm.to_frame()) / 24
-    return int((days >= YEAR_DAYS).sum())
+def whole_years(series: pd.Series, min_days: float = YEAR_DAYS) -> int:
+    days = series.groupby(series.index.year).count() * check_record(series.to_frame()) / 24
+    return int((days >= min_days).sum())
 
 
 def design_rain(maxima_mm: pd.Series, design: Design, source: str = "") -> DesignRain:

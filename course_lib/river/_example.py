@@ -10,6 +10,7 @@ import pandas as pd
 
 from course_lib.channel.rating import Rating
 from course_lib.datasets import jacksboro_dem
+from course_lib.design_flood import peak_discharges
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.frequency import lognormal
@@ -20,6 +21,7 @@ from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi, Linear
 
 _AREA_KM2 = 147
+_STORE = Hoshi(k1=11, k2=22, p1=0.6, p2=0.4648)
 _CURVE = Rating(a=[22, 60], b=[-0.35, -1.2])
 # Longitude, latitude, and how its rain compares with the basin's.
 _GAUGES = {"A": (-84.255, 36.585, 1.1), "B": (-84.200, 36.620, 1.0), "C": (-84.150, 36.555, 0.85)}
@@ -66,6 +68,7 @@ def _files() -> dict[str, str]:
     }
     tables |= {"stage": stage_m.reset_index(), "gaugings": gaugings, "maxima": maxima}
     tables["short_maxima"] = _short_maxima(maxima, random)
+    tables["peaks"] = _annual_peaks(maxima, flow_m3s.max())
     files = {
         f"synthetic_{name}.csv": table.to_csv(
             index=False, date_format="%Y-%m-%d %H:%M", lineterminator="\n"
@@ -85,7 +88,7 @@ def _season(random: np.random.Generator) -> tuple[pd.DataFrame, pd.Series]:
         pattern *= np.sin(np.linspace(0.2, 2.9, hours))
         storm_mm = np.append(depth_mm * pattern / pattern.sum(), np.zeros(24 * 7))
         losses = LossLaw(c=12 * random.normal(1, 0.05), a=0.22, b=0.18, sigma0=0)
-        model = RunoffModel(Hoshi(k1=11, k2=22, p1=0.6, p2=0.4648), _AREA_KM2, losses)
+        model = RunoffModel(_STORE, _AREA_KM2, losses)
         during = slice(24 * day, 24 * day + len(storm_mm))
         basin_mm[during] += storm_mm
         direct_m3s[during] += model.simulate(storm_mm, 1).discharge_m3s
@@ -105,6 +108,13 @@ def _short_maxima(maxima: pd.DataFrame, random: np.random.Generator) -> pd.DataF
         share = minutes / 60 * 100 / (minutes + 40)
         bursts[f"{minutes} min"] = share * hour_mm * random.normal(1, 0.03, len(maxima))
     return maxima[["year"]].assign(**bursts).round(1)
+
+
+def _annual_peaks(maxima: pd.DataFrame, last_m3s: float) -> pd.DataFrame:
+    """The floods of the last thirty years' wettest days. The last year's is in the record."""
+    model = RunoffModel(_STORE, _AREA_KM2, LossLaw(c=12, a=0.22, b=0.18, sigma0=0), baseflow_m3s=3)
+    peaks_m3s = peak_discharges(maxima.daily_maximum_mm, Cascade(0, 4, 5), model)
+    return maxima[["year"]].assign(discharge_m3s=np.append(peaks_m3s[:-1], last_m3s).round())[-30:]
 
 
 def _ascii_grid() -> str:
@@ -156,6 +166,7 @@ latitude = 36.5275
 
 [design]
 maxima = "synthetic_maxima.csv"
+peaks = "synthetic_peaks.csv"
 return_period = 100
 
 [forecast]

@@ -31,10 +31,6 @@ class RiverFile:
         )
 
 
-def read_river_file(path: Path) -> RiverFile:
-    return parse(path, files_of(path)[0].content)
-
-
 def parse(path: Path, content: bytes) -> RiverFile:
     # Its only Japanese may be the river's name, and a wrong guess would be saved.
     text = decode(File(path.name, content), None, among=ENCODINGS_OF_NAMES)

@@ -124,11 +124,11 @@ def input_paths(folder: Path, settings: Settings) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def describe_files(folder: Path, paths: list[Path]) -> pd.DataFrame:
+def describe_files(folder: Path, paths: list[Path], first: dict[Path, bytes]) -> pd.DataFrame:
+    """Those in `first` are described as they were read, whatever has been saved since."""
     rows = []
-    for path in paths:
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
+    for path in [*first, *paths]:
+        content = first[path] if path in first else path.read_bytes()
         name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
-        rows.append({"name": name, "bytes": path.stat().st_size, "sha256": digest})
-    return pd.DataFrame(rows)
+        rows.append((name, len(content), hashlib.sha256(content).hexdigest()))
+    return pd.DataFrame(rows, columns=["name", "bytes", "sha256"])

@@ -232,7 +232,7 @@ def _rain_against_basin(river: "River") -> None:
         )
     else:
         rows = separate_peaks(days_mm.to_numpy(), 0, 2 * steps, most=2)
-        first_mm, second_mm, *_ = [*days_mm.iloc[rows], 0, 0]
+        first_mm, second_mm = np.append(days_mm.iloc[rows], [0, 0])[:2]
         rare_mm = float(rain.distribution.quantile(100))
         # One storm far above the 100-year rain does happen. Two, in so short a record, do not.
         is_far = first_mm > 2 * rare_mm or second_mm > 1.2 * rare_mm or usual_mm > 3 * first_mm

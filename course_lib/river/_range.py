@@ -25,12 +25,13 @@ DISTRIBUTIONS = ("gumbel", "sqrt_et", "gev")
 MODEL_ERROR = 0.25
 SEED, _SAMPLES = 0, 400
 _DEEPEST_MM = 4000  # Twice the wettest day ever measured. A wild member is held to it.
-_TRICKLE = 1e-3  # In place of no rain or no flow, which has no logarithm.
+TRICKLE = 1e-3  # In place of no rain or no flow, which has no logarithm.
 
 
 def pooled(values: ArrayLike, years: Array) -> Array:
     """The T-year values as the geometric mean of the three distributions' own."""
-    return np.exp(np.log(_curves(np.asarray(values, dtype=float), years, must_fit=True)).mean(0))
+    frequency.fit(values, "gumbel")  # It fits any sample that can be used, or says why not.
+    return np.exp(np.log(_curves(values, years)).mean(axis=0))
 
 
 def members_of(values: ArrayLike, years: Array) -> Array:
@@ -38,22 +39,29 @@ def members_of(values: ArrayLike, years: Array) -> Array:
     values = np.sort(np.asarray(values, dtype=float))
     # Each year is drawn equally often in all (the balanced bootstrap), which steadies the range.
     samples = np.random.default_rng(SEED).permutation(np.tile(values, _SAMPLES))
-    return np.array([row for each in samples.reshape(_SAMPLES, -1) for row in _curves(each, years)])
+    members = np.array(
+        [row for each in samples.reshape(_SAMPLES, -1) for row in _curves(each, years)]
+    )
+    # Resampling cannot draw a larger year than the record holds, so the members run low. Their
+    # median is put back on the record's own curve.
+    return np.maximum.accumulate(
+        members * pooled(values, years) / np.median(members, axis=0), axis=1
+    )
 
 
-def _curves(values: Array, years: Array, must_fit: bool = False) -> list[Array]:
+def _curves(values: ArrayLike, years: Array) -> list[Array]:
     curves = []
     for name in DISTRIBUTIONS:
-        # Gumbel's fits any sample that can be used at all, so its refusal is the one to give.
-        with suppress(*[] if must_fit and name == "gumbel" else [InputError]):
-            curves.append(np.maximum(frequency.fit(values, name).quantile(years), _TRICKLE))
+        with suppress(InputError):  # A sample may repeat one year too often.
+            curves.append(np.maximum(frequency.fit(values, name).quantile(years), TRICKLE))
     return curves
 
 
 def peak_by_depth(peaks_m3s: Callable[[Array], Array], rain_mm: Array) -> Callable[[Array], Array]:
     """`peaks_m3s`, read from 16 depths that span `rain_mm`, along lines on log-log paper."""
-    depths_mm = np.geomspace(*np.clip([rain_mm.min(), rain_mm.max()], 1, _DEEPEST_MM), 16)
-    known = np.log(np.maximum.accumulate(np.maximum(peaks_m3s(depths_mm), _TRICKLE)))
+    least_mm, most_mm = np.clip([rain_mm.min(), rain_mm.max()], 1, _DEEPEST_MM)
+    depths_mm = np.geomspace(least_mm, most_mm, 16)
+    known = np.log(np.maximum.accumulate(np.maximum(peaks_m3s(depths_mm), TRICKLE)))
     return lambda depth_mm: np.exp(np.interp(np.log(depth_mm), np.log(depths_mm), known))
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from copy import copy
 from dataclasses import asdict, fields
 from functools import wraps
 from pathlib import Path
@@ -11,13 +12,14 @@ import pandas as pd
 
 from course_lib._base.checks import Array, Time
 from course_lib._base.display import ShownAsTable
-from course_lib._base.errors import InputError, message_of
+from course_lib._base.errors import InputError
 from course_lib._base.printing import printable
 from course_lib.channel.network import Network
 from course_lib.channel.rating import Rating
 from course_lib.design_flood import Study
 from course_lib.design_storms import Plan
 from course_lib.io import Quality, quality, read_outline
+from course_lib.io._sources import files_of
 from course_lib.language import get_language, translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.rainfall.intensity import Analysis
@@ -36,7 +38,8 @@ from course_lib.river import (
 from course_lib.river._basin_rain import BasinRain, basin_rain
 from course_lib.river._design import DesignFlood
 from course_lib.river._design_rain import DesignRain, design_rain_of
-from course_lib.river._file import RiverFile, read_river_file
+from course_lib.river._estimate import FloodEstimate, flood_estimate
+from course_lib.river._file import RiverFile, parse
 from course_lib.river._floods import chosen_floods
 from course_lib.river._forecasts import Forecasts, replay_floods
 from course_lib.river._inputs import (
@@ -48,6 +51,7 @@ from course_lib.river._inputs import (
 )
 from course_lib.river._memory import Memory
 from course_lib.river._models import StepCheck
+from course_lib.river._notes import STEPS, notes_of
 from course_lib.river._readings import Readings, read_readings
 from course_lib.river._season import in_season
 from course_lib.river._settings import Settings
@@ -75,20 +79,23 @@ class TextFrame(pd.DataFrame):
 
 
 # The keys that a step can do without. A change to any other has it computed again.
-_FOR_PRACTICE = ("name", "format", "synthetic")
+_FOR_PRACTICE = ("name", "format", "synthetic", "reasons")
 _FOR_DESIGN = (*_FOR_PRACTICE, "forecast", "nodes", "intensity", "plan")
 _FOR_MODELS = (*_FOR_DESIGN, "design")
 _FOR_FLOODS = (*_FOR_MODELS, "model")
 _FOR_RECORD = (*_FOR_FLOODS, "floods", "min_peak_m3s", "left_out_months")
 _FOR_READING = (*_FOR_RECORD, "repair", "rating", "basin_rain")
-_STEPS: list[str] = []
+
+
+def _without(keys: tuple[str, ...], needed: str) -> tuple[str, ...]:
+    return tuple(key for key in keys if key != needed)
 
 
 def _step(unneeded: tuple[str, ...]) -> Callable[[Callable[[Any], Any]], Any]:
     """A property that is computed when first asked for, and again once its inputs change."""
 
     def declare(compute: Callable[[Any], Any]) -> property:
-        _STEPS.append(compute.__name__)
+        STEPS.append(compute.__name__)
 
         @wraps(compute)
         def recall(river: "River") -> Any:
@@ -110,8 +117,9 @@ class River(ShownAsTable):
         path = Path(path).expanduser().absolute()
         self.path = path / "river.toml" if path.is_dir() else path
         self._memory = Memory()
-        self._file: RiverFile = read_river_file(self.path)
-        self._content = self.path.read_bytes()
+        self._content = files_of(self.path)[0].content
+        self._file: RiverFile = parse(self.path, self._content)
+        self._frozen_stamps: list | None = None
 
     @classmethod
     def open(cls, path: str | os.PathLike) -> "River":
@@ -137,9 +145,11 @@ class River(ShownAsTable):
     @property
     def settings(self) -> Settings:
         """The file's values with their defaults, as in `river.settings.design.return_period`."""
-        if not self.path.is_file() or self.path.read_bytes() != self._content:
-            self._file = read_river_file(self.path)
-            self._content = self.path.read_bytes()
+        if (
+            self._frozen_stamps is None
+            and (content := files_of(self.path)[0].content) != self._content
+        ):
+            self._file, self._content = parse(self.path, content), content
         return self._file.settings
 
     @property
@@ -153,7 +163,8 @@ class River(ShownAsTable):
     @property
     def files(self) -> pd.DataFrame:
         """The `name`, `bytes` and `sha256` of the river file, and of each file that it names."""
-        return describe_files(self._folder, [self.path, *input_paths(self._folder, self.settings)])
+        paths = input_paths(self._folder, self.settings)
+        return describe_files(self._folder, paths, {self.path: self._content})
 
     def set(self, key: str, value: Any) -> None:
         """Save one value, as in `river.set("repair.longest_gap_h", 3)`. None removes the key."""
@@ -169,7 +180,7 @@ class River(ShownAsTable):
 
     # From the files to one record.
 
-    @_step(_FOR_READING)
+    @_step(_without(_FOR_READING, "rating"))  # With a rating, the stage has a say in the step.
     def _readings(self) -> Readings:
         return read_readings(self._folder, self.settings)
 
@@ -178,7 +189,7 @@ class River(ShownAsTable):
         """Before any repair: each gauge's rain in mm, then `discharge_m3s` and `stage_m`."""
         return pd.concat([self._readings.gauges_mm, self._readings.flow], axis=1)
 
-    @_step(tuple(key for key in _FOR_RECORD if key != "design"))
+    @_step(_without(_FOR_RECORD, "design"))
     def _kept(self) -> Readings:
         return _record.without_discarded(self._readings, self.settings)
 
@@ -252,9 +263,13 @@ class River(ShownAsTable):
 
     @_step((*_FOR_FLOODS, "floods"))
     def _found(self) -> Floods | None:
-        record = self._complete_record()
+        record, settings = self._complete_record(), self.settings
+        least_m3s = settings.min_peak_m3s
+        if settings.left_out_months and not least_m3s:  # A thaw must not set the threshold.
+            flow_m3s = in_season(record.discharge_m3s, settings.left_out_months)
+            least_m3s = flow_m3s[record.rain_mm.notna()].rolling(3).median().max() / 4 or None
         try:
-            return find_floods(record, self.area_km2, self.settings.min_peak_m3s)
+            return find_floods(record, self.area_km2, least_m3s)
         except InputError:
             return None  # The file may still name some floods.
 
@@ -289,7 +304,7 @@ class River(ShownAsTable):
 
     @_step(_FOR_MODELS)
     def left_out(self) -> dict[str, LeftOut]:
-        """For each of `fits`, the errors on floods that were left out in turn (lesson 04)."""
+        """For each of `fits`, the errors on floods that were left out of the fit (lesson 04)."""
         return _models.left_out(self.floods, self.settings.model, self.fits)
 
     @_step(_FOR_FLOODS)
@@ -386,6 +401,11 @@ class River(ShownAsTable):
             self.settings, self.record.rain_mm, model, lambda: self.design_rain
         )
 
+    @_step((*_FOR_PRACTICE, "forecast", "intensity"))
+    def flood_estimate(self) -> FloodEstimate:
+        """The T-year flood and its range, from gauged peaks, random storms and stretched storms."""
+        return flood_estimate(self)
+
     @_step(_FOR_PRACTICE)
     def _plausibility(self) -> None:
         _plausibility.check(self)
@@ -397,26 +417,8 @@ class River(ShownAsTable):
         One row each: its `step`, its `text`, and its `kind`: "warning", "missing" for an input
         that is lacking, or "error" for a step that failed.
         """
-        rows: dict[str, tuple[str, str]] = {}
-        for step in _STEPS:
-            name, failure = _PUBLIC_NAMES.get(step, step), None
-            try:
-                result = getattr(self, step)
-            except InputError as error:
-                failure = error
-            texts = [
-                *self._memory.notes(step),
-                *(result.notes if step == "floods" and not failure else ()),
-            ]
-            for text in texts:
-                rows.setdefault(text, (name, "warning"))
-            if failure and self._is_wanted(step):
-                kind = "missing" if isinstance(failure, MissingInput) else "error"
-                rows.setdefault(message_of(failure), (name, kind))
-        return TextFrame(
-            [(step, kind, text) for text, (step, kind) in rows.items()],
-            columns=["step", "kind", "text"],
-        )
+        rows = [(each.step, each.kind, each.note) for each in notes_of(self)]
+        return TextFrame(rows, columns=["step", "kind", "text"], dtype=object)
 
     def report(
         self,
@@ -447,11 +449,6 @@ class River(ShownAsTable):
     def _rain_in_season(self) -> pd.Series:
         return in_season(self.basin_rain.rain_mm, self.settings.left_out_months)
 
-    def _is_wanted(self, step: str) -> bool:
-        """A study can be complete without these. A step that needs one fails in its turn."""
-        given = {"outline": (), "ratings": self.settings.rating, "network": self.settings.nodes}
-        return bool(given.get(step, True))
-
     def _complete_record(self) -> pd.DataFrame:
         record = self.record
         if "discharge_m3s" not in record and "stage_m" in record:
@@ -477,15 +474,24 @@ class River(ShownAsTable):
     def _folder(self) -> Path:
         return self.path.parent
 
+    def _stamps(self) -> list[tuple[Path, int, int]]:
+        paths = input_paths(self._folder, self.settings)
+        return [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
+
+    def _snapshot(self) -> "River":
+        """This study as it is now, deaf to later saves of the river file. It shares the results."""
+        _ = self.settings
+        frozen = copy(self)
+        frozen._frozen_stamps = []
+        frozen._frozen_stamps = frozen._stamps()
+        return frozen
+
     def _recall(self, compute: Callable[[Any], Any], unneeded: tuple[str, ...]) -> Any:
         settings = self.settings
         values = [
             getattr(settings, each.name) for each in fields(settings) if each.name not in unneeded
         ]
-        stamps = [
-            (path, path.stat().st_size, path.stat().st_mtime_ns)
-            for path in input_paths(self._folder, settings)
-        ]
+        stamps = self._stamps() if self._frozen_stamps is None else self._frozen_stamps
         try:
             inputs = (values, stamps, get_language())  # The results hold notes in words.
             return self._memory.recall(compute.__name__, inputs, lambda: compute(self))
@@ -506,13 +512,3 @@ class River(ShownAsTable):
         if self.settings.synthetic:
             return (translate("This study's rain and flow are synthetic."),)
         return ()
-
-
-_PUBLIC_NAMES = {
-    "_readings": "as_read",
-    "_kept": "repairs",
-    "_with_gaps": "record",
-    "_found": "floods",
-    "_rain_members": "design_rain",
-    "_plausibility": "plausibility",
-}

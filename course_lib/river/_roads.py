@@ -1,7 +1,8 @@
 """The three roads to a T-year flood: the gauged peaks, random storms, and stretched storms."""
 
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency
 from course_lib.river import _design, _range
-from course_lib.river._design_rain import FEWEST_YEARS, YEAR_DAYS, whole_years
+from course_lib.river._design_rain import FEWEST_YEARS, whole_years
 from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, paths_of
 from course_lib.river._readings import options_of
 from course_lib.river._season import in_season
@@ -24,6 +25,9 @@ from course_lib.river._settings_values import Mistake
 if TYPE_CHECKING:
     from course_lib.river import River
 
+# A flow gauge freezes and silts up, so it has more gaps than a rain gauge. Years whose gaps lie in
+# the flood season get a warning.
+_YEAR_DAYS = 300
 _SAME_PEAK = 1.25  # A table's instant peak may pass the record's hourly one, but by less than this.
 
 
@@ -38,34 +42,32 @@ def annual_peaks(river: "River") -> pd.Series:
     """The office's table, and the record's whole years where the table has none."""
     settings = river.settings
     listed = _listed_peaks(river) if settings.design.peaks else pd.Series(dtype=float)
-    try:
-        flow_m3s = in_season(river.record.discharge_m3s, settings.left_out_months)
-    except (MissingInput, AttributeError):  # A table alone is enough.
-        flow_m3s = None
-    peaks_m3s = listed
+    peaks_m3s, flow_m3s = listed, None
+    with suppress(MissingInput):  # A table alone is enough.
+        flow_m3s = river.record.get("discharge_m3s")
     if flow_m3s is not None:
+        flow_m3s = in_season(flow_m3s, settings.left_out_months)
         _check_against_record(listed, flow_m3s)
         is_daily = check_record(flow_m3s.to_frame()) >= 24
-        years = whole_years(flow_m3s)
+        years = whole_years(flow_m3s, _YEAR_DAYS)
         if years and len(listed) + years >= FEWEST_YEARS and not (is_daily and len(listed)):
-            peaks_m3s = listed.combine_first(frequency.annual_maxima(flow_m3s, YEAR_DAYS))
+            peaks_m3s = listed.combine_first(frequency.annual_maxima(flow_m3s, _YEAR_DAYS))
             if is_daily:
                 finding = translate("The annual peaks are daily means, which lie below the peaks.")
-                warn(note(finding, Weight.GRAVE, **_ask_for_peaks()))
+                warn(_asking_for_peaks(finding, Weight.GRAVE))
     if len(peaks_m3s) < FEWEST_YEARS:
         finding = translate("The gauged floods' frequency needs ten years' peaks, better thirty.")
-        raise MissingInput(note(finding, **_ask_for_peaks()))
+        raise MissingInput(_asking_for_peaks(finding, Weight.CHECK))
     return peaks_m3s.rename("peak_m3s").rename_axis("year")
 
 
-def _ask_for_peaks() -> dict[str, str]:
-    return {
-        "remedy": translate("Ask the office for its table of annual peak flows (年最大流量)."),
-        "in_file": translate(
-            "Ask the office for its table of annual peak flows (年最大流量), and add [design] with "
-            'peaks = "file.csv".'
-        ),
-    }
+def _asking_for_peaks(finding: str, weight: Weight) -> str:
+    remedy = translate("Ask the office for its table of annual peak flows (年最大流量).")
+    in_file = translate(
+        "Ask the office for its table of annual peak flows (年最大流量), and add [design] with "
+        'peaks = "file.csv".'
+    )
+    return note(finding, weight, remedy=remedy, in_file=in_file)
 
 
 def _listed_peaks(river: "River") -> pd.Series:
@@ -74,7 +76,7 @@ def _listed_peaks(river: "River") -> pd.Series:
         place = ("design", "peaks", number)
         with blamed_on(*place):
             paths = paths_of(river.path.parent, source.path, place)
-            options = options_of(source) | {"quantity": "discharge_m3s"}
+            options: dict[str, Any] = options_of(source) | {"quantity": "discharge_m3s"}
             tables.append(read_annual_maxima(paths, **options))
     by_year = pd.concat(tables).groupby(level=0)
     if len(clashes := by_year.nunique().loc[lambda counts: counts > 1]):
@@ -92,7 +94,10 @@ def _check_against_record(listed_m3s: pd.Series, flow_m3s: pd.Series) -> None:
     """In a year that both have, the table's peak is at least the record's highest flow."""
     ratios = (listed_m3s / flow_m3s.groupby(flow_m3s.index.year).max().replace(0, np.nan)).dropna()
     # A part of a year may lack the peak, so it can only show that the table is too low.
-    is_whole = whole_years(flow_m3s) > len(ratios) / 2 and check_record(flow_m3s.to_frame()) < 24
+    is_whole = (
+        whole_years(flow_m3s, _YEAR_DAYS) > len(ratios) / 2
+        and check_record(flow_m3s.to_frame()) < 24
+    )
     if len(ratios) and not 1 / _SAME_PEAK < ratios.median() < (_SAME_PEAK if is_whole else np.inf):
         finding = translate(
             "In the {count} year(s) that both have, the table's annual peaks are {ratio:.3g} times "

@@ -69,6 +69,7 @@ class Discard:
     start: pd.Timestamp
     end: pd.Timestamp | None = None
     gauge: str | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Flood:
     start: pd.Timestamp
     end: pd.Timestamp
     use: bool = True
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -186,6 +188,21 @@ class PlanChoice:
 
 
 @dataclass(frozen=True)
+class Reasons:
+    """Why the engineer chose as they did. A flood and a discard have their own `reason`."""
+
+    model: str | None = None
+    return_period: str | None = None
+    distribution: str | None = None
+    cascade: str | None = None
+    min_peak: str | None = None
+    months: str | None = None
+    gaps: str | None = None
+    weights: str | None = None
+    plan: str | None = None
+
+
+@dataclass(frozen=True)
 class Settings:
     name: str
     area_km2: Positive
@@ -207,3 +224,4 @@ class Settings:
     intensity: Intensity = field(default_factory=Intensity)
     plan: PlanChoice = field(default_factory=PlanChoice)
     left_out_months: tuple[Annotated[int, 1, 12], ...] = ()
+    reasons: Reasons = field(default_factory=Reasons)

@@ -44,7 +44,7 @@ class WettestStorms(ShownAsTable):
         return (
             translate("Storm"),
             translate("Rain in {hours:g} h (mm)", hours=24),
-            translate("Flow before it (m³/s)"),
+            translate("Flow before the storm (m³/s)"),
             translate("Gauged peak (m³/s)"),
             translate("Computed peak (m³/s)"),
             translate("Peak error"),

@@ -76,6 +76,12 @@ def sections() -> dict[str, tuple[str, ...]]:
         translate("Sub-basins, reaches and dams"): ("network",),
         translate("Intensity curves"): ("intensity_curves",),
         translate("Stretched storms"): ("plan",),
+        translate("The estimate"): (
+            "annual_peaks",
+            "wettest_storms",
+            "flood_estimate",
+            "plausibility",
+        ),
     }
 
 

@@ -28,8 +28,10 @@ def test_four_lines_give_what_the_calls_give(study, record):
         "design_rain",
         "cascade",
         "intensity_curves",
+        "annual_peaks",
+        "flood_estimate",
     }
-    assert missing.text.str.contains("Download").all()
+    assert missing.text.str.contains("Download|Ask the office").all()
 
 
 def test_results_follow_the_file_and_the_next_flood(study, season, tmp_path):
@@ -188,13 +190,23 @@ def test_the_design_flood_against_a_closed_form(study, record):
     text = 'files = "a.csv"\n[model]\nstore = "linear"\n[design]\nmaxima = "m.csv"\nalpha = 1000\n'
     river = study(text + 'distribution = "gumbel"', a=record, m=maxima_mm)
     model, rain = river.model, cl.frequency.fit(maxima_mm, "gumbel")
-    depths_mm = rain.quantile(100) + 1.645 * rain.jackknife(100)[1] * np.array([0, -1, 1])
-    runoff_mm_h = model.losses * depths_mm / 24 * (1 - np.exp(-24 / model.store.k))
-    found = river.design_flood.table.loc[100, ["flood_m3s", "low_m3s", "high_m3s"]]
-    assert found.tolist() == pytest.approx(
-        runoff_mm_h * 949.5 / 3.6 + model.baseflow_m3s, rel=0.005
+    m3s_a_mm = model.losses / 24 * (1 - np.exp(-24 / model.store.k)) * 949.5 / 3.6
+    found = river.design_flood.table.loc[100]
+    wanted_m3s = m3s_a_mm * rain.quantile(100) + model.baseflow_m3s
+    assert found.flood_m3s == pytest.approx(wanted_m3s, rel=0.005)
+    # The range by plain Monte Carlo: resample the years, fit, and add the model's 25%.
+    random, names = np.random.default_rng(1), ["gumbel", "sqrt_et", "gev"] * 300
+    samples = random.choice(maxima_mm, (len(names), len(maxima_mm)))
+    depths_mm = [cl.frequency.fit(*each).quantile(100) for each in zip(samples, names, strict=True)]
+    own_mm = np.prod([cl.frequency.fit(maxima_mm, name).quantile(100) for name in names[:3]]) ** (
+        1 / 3
     )
-    assert river.notes.text.str.contains("above the 100-year flood").any()
+    floods_m3s = m3s_a_mm * own_mm * (depths_mm / np.median(depths_mm)) + model.baseflow_m3s
+    ends_m3s = np.percentile(floods_m3s * random.lognormal(0, 0.25, (200, len(names))), [5, 95])
+    assert [found.low_m3s, found.high_m3s] == pytest.approx(ends_m3s, rel=0.02)
+    assert river.notes.text.str.contains("above the 100-year estimate").any()
+    assert "lies beyond all 50,000 simulated years" in river.design_flood.limits[0]
+    assert river.notes.text.str.contains("design rain does not represent this basin").any()
     assert river.notes.text.str.contains(r"heaviest 1 h hold 0\.[1-4]").any()  # The rain is even.
 
 

@@ -4,6 +4,7 @@ A chapter is a module of `chapters/`, and is listed in its `__init__.py`.
 """
 
 import warnings
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,14 +35,23 @@ def write_report(river: "River", path: Path, language: str | None, progress: boo
                 warnings.simplefilter("ignore", CourseWarning)  # The first sheet lists them all.
                 content = _build(river, progress)
         except InputError as error:
-            raise InputError(
-                translate("No report was written, because a step failed. {error}", error=error)
-            ) from None
+            failure = translate(
+                "No report was written, because a step failed. {error}", error=error
+            )
+            raise InputError("\n".join([failure, *_likely_causes(river)])) from None
         check_destination(path, river)  # It may have been opened meanwhile.
         write_whole(path, content)
     finally:
         set_language(language_before)
     return path
+
+
+def _likely_causes(river: "River") -> list[str]:
+    """A wrong area or unit may stop a step with words that do not name it."""
+    with warnings.catch_warnings(), suppress(InputError):
+        warnings.simplefilter("ignore", CourseWarning)
+        return list(river.notes.query("step == 'plausibility'").text)
+    return []
 
 
 def _build(river: "River", progress: bool) -> bytes:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,11 @@ _LINES = (
     {"color": "#009E73", "width": 1.25, "dash_type": "round_dot"},
 )
 _DOTS = {"type": "circle", "size": 4, "border": {"color": "black"}, "fill": {"color": "black"}}
+_MARKS = {
+    "dots": {"marker": _DOTS | {"size": 5}, "line": {"none": True}},
+    "cross": {"marker": {"type": "x", "size": 8}, "line": {"none": True}},
+    "range": {"marker": _DOTS | {"type": "long_dash", "size": 11}, "line": {"color": "black"}},
+}
 _FONT = {"size": 8, "bold": False}
 _GRID = {"visible": True, "line": {"color": "#E3E3E3", "width": 0.5}}
 
@@ -25,7 +31,7 @@ class Curve(NamedTuple):
     name: str
     x: Cells
     y: Cells
-    as_dots: bool = False
+    look: str = "line"  # Or one of _MARKS.
 
 
 def flood(page: Page, title: str, rain_mm: pd.Series, flows_m3s: dict[str, pd.Series]) -> Any:
@@ -88,16 +94,38 @@ def hydrograph(
 
 
 def curves(
-    page: Page, x_label: str, y_label: str, each: Sequence[Curve], *, log_x: bool = False
+    page: Page,
+    x_label: str,
+    y_label: str,
+    each: Sequence[Curve],
+    *,
+    log_x: bool = False,
+    title: str = "",
 ) -> Any:
-    chart, lines = _chart(page, "scatter", page.name.partition(" ")[2]), 0
+    chart, lines = _chart(page, "scatter", title or page.name.partition(" ")[2]), cycle(_LINES)
     for curve in each:
-        look: dict[str, Any] = {"marker": _DOTS | {"size": 5}, "line": {"none": True}}
-        if not curve.as_dots:
-            look, lines = {"marker": {"type": "none"}, "line": _LINES[lines % 3]}, lines + 1
+        look = _MARKS.get(curve.look) or {"marker": {"type": "none"}, "line": next(lines)}
         chart.add_series(_series(curve.name, curve.x, curve.y) | look)
-    chart.set_x_axis(_axis(x_label) | ({"log_base": 10, "min": 1} if log_x else {}))
+    scale = {"log_base": 10, "min": 1} if log_x else {}
+    chart.set_x_axis(_axis(x_label) | {"label_position": "low"} | scale)
     chart.set_y_axis(_axis(y_label))
+    if len(each) == 1:
+        chart.set_legend({"none": True})
+    return chart
+
+
+def on_gumbel_paper(return_period: Any) -> Any:
+    """Excel has no probability paper. But on a log axis this is Gumbel's, and is nearly T − ½."""
+    return -1 / np.log1p(-1 / np.asarray(return_period, dtype=float))
+
+
+def gumbel_paper(page: Page, title: str, y_label: str, each: Sequence[Curve]) -> Any:
+    """The curves' x is `on_gumbel_paper`."""
+    label = translate("Return period (years), on Gumbel paper")
+    chart = curves(page, label, y_label, each, title=title)
+    ticks = {"log_base": 10, "min": 0.1, "crossing": 0.1, "num_format": '[<0.5]"1.0";[<5]"1.6";0'}
+    chart.set_x_axis(_axis(label) | ticks | {"minor_gridlines": _GRID})
+    chart.set_y_axis(_axis(y_label) | {"min": 0})
     return chart
 
 

@@ -3,8 +3,11 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from course_lib._base.display import round_figure
+from course_lib._base.notes import sentences
 from course_lib._base.words import store_name
 from course_lib.language import translate
+from course_lib.river._estimate import assumptions
 from course_lib.river._inputs import MissingInput
 from course_lib.river._report import _words
 from course_lib.river._report._page import Column, Page
@@ -55,16 +58,16 @@ def _facts(river: "River", pages: list[Page]) -> list[tuple[str, Any]]:
             peak=river.floods.table.peak_m3s.max(),
         )
         facts.append((translate("Floods in use"), floods))
-        design = river.design_flood
-        row = design.table.loc[design.return_period]
+    with suppress(MissingInput):
+        found = river.flood_estimate
         flood = translate(
-            "{flood:,.1f} m³/s ({low:,.1f} to {high:,.1f} with the rain's error). It is a check "
-            "on a plan: see the limits in its chapter.",
-            flood=row.flood_m3s,
-            low=row.low_m3s,
-            high=row.high_m3s,
+            "{flood} m³/s (90% range: {low} to {high})",
+            flood=round_figure(found.flood_m3s),
+            low=round_figure(found.low_m3s),
+            high=round_figure(found.high_m3s),
         )
-        facts.append((translate("{years:g}-year flood", years=design.return_period), flood))
+        label = translate("{years:g}-year flood", years=found.return_period)
+        facts.append((label, sentences(flood + "\n" + found.verdict, assumptions())))
     if lacking := [each.name for each in pages if each.lacking]:
         facts.append((translate("Chapters that lack an input"), ", ".join(lacking)))
     return facts

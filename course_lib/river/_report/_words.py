@@ -48,6 +48,11 @@ def constants(store: Any) -> dict[str, float]:
     }
 
 
+def flow_style(flows_m3s: Any) -> str:
+    """Excel's format for computed floods, whose decimals mean nothing unless the river is small."""
+    return "#,##0" if max(flows_m3s) >= 50 else FLOW
+
+
 def style_for(value: float) -> str:
     """Excel's format for about four digits."""
     return "0.0" if abs(value) >= 100 else "0.00" if abs(value) >= 10 else "0.000"

@@ -27,6 +27,7 @@ from course_lib.rainfall._areal_gauges import check_gauges
 from course_lib.rainfall.areal import from_degrees
 from course_lib.rainfall.losses import flood_totals
 from course_lib.river import River
+from course_lib.river._estimate import road_name
 from course_lib.river._parts import kept_flow
 from course_lib.runoff._parts import (
     equation_of,
@@ -34,12 +35,13 @@ from course_lib.runoff._parts import (
 from course_lib.runoff.separation import Separation
 from course_lib.teaching import _style as style
 from course_lib.teaching._study_words import series_name
-from course_lib.teaching.plots import outlet, rainfall_frequency, your_own_flood
+from course_lib.teaching.plots import _paper, outlet, rainfall_frequency, your_own_flood
 
 __all__ = [
     "basin",
     "design_flood",
     "design_rain",
+    "flood_estimate",
     "floods",
     "gauges",
     "left_out",
@@ -49,6 +51,7 @@ __all__ = [
     "record",
     "storage_curves",
     "titled",
+    "wettest_storms",
 ]
 
 
@@ -456,7 +459,7 @@ def design_flood(river: River) -> Figure:
     figure = style.new_figure(4.2)
     axes = figure.subplots()
     axes.plot(table.flood_m3s, "o-", color=style.BLUE, label=translate("From synthetic storms"))
-    label = translate("With the rain's sampling error (90%)")
+    label = translate("90% range")
     axes.fill_between(
         years, table.low_m3s, table.high_m3s, color=style.SKY, alpha=0.3, lw=0, label=label
     )
@@ -469,4 +472,51 @@ def design_flood(river: River) -> Figure:
     style.log_scale(axes, "x")
     axes.set_xticks(years, [f"{each:g}" for each in years])
     _legend_once(figure, 2)
+    return titled(river, figure)
+
+
+def flood_estimate(river: River) -> Figure:
+    """The roads and the gauged peaks on lognormal probability paper, with the estimate's range."""
+    found = river.flood_estimate
+    figure = style.new_figure(4.8)
+    axes = figure.subplots()
+    looks = {
+        "gauged": (style.BLUE, "-"),
+        "cascade": (style.ORANGE, "--"),
+        "stretched": (style.GREEN, ":"),
+    }
+    for road, flows_m3s in found.curves.items():
+        (color, line), known_m3s = looks[road], flows_m3s.dropna()
+        marker = "s" if len(known_m3s) == 1 else ""
+        heights = _paper.height_of(known_m3s.index)
+        axes.plot(known_m3s, heights, color=color, ls=line, marker=marker, label=road_name(road))
+    if len(found.peaks_m3s):
+        label = translate("Each year's peak")
+        axes.plot(*_paper.plotted(found.peaks_m3s), "o", color=style.BLACK, ms=4, label=label)
+    axes.errorbar(
+        found.flood_m3s,
+        _paper.height_of(found.return_period),
+        xerr=[[found.flood_m3s - found.low_m3s], [found.high_m3s - found.flood_m3s]],
+        fmt="D",
+        color=style.RED,
+        capsize=5,
+        label=translate("Estimate and 90% range"),
+    )
+    lowest_m3s = max(0.8 * axes.dataLim.x0, found.flood_m3s / 200)
+    _paper.rule_paper(axes, translate("Peak (m³/s)"), (lowest_m3s, 1.2 * axes.dataLim.x1))
+    _legend_once(figure, 3)
+    return titled(river, figure)
+
+
+def wettest_storms(river: River) -> Figure:
+    """The model's peak error on each of the wettest storms, against the flow before that storm."""
+    table = river.wettest_storms.table
+    figure = style.new_figure(3.6)
+    axes = figure.subplots()
+    dots = axes.scatter(
+        table.before_m3s, table.peak_error_percent, c=table.rain_mm, cmap="viridis_r"
+    )
+    figure.colorbar(dots, label=translate("Rain in {hours:g} h (mm)", hours=24))
+    axes.axhline(0, color=style.BLACK, lw=1)
+    axes.set(xlabel=translate("Flow before the storm (m³/s)"), ylabel=translate("Peak error (%)"))
     return titled(river, figure)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from course_lib._base.display import show_time
+from course_lib.io import quality as quality_of
 from course_lib.io._conventions import show_step
 from course_lib.language import translate
+from course_lib.river._record import downloaded
 from course_lib.river._report import _charts, _words
 from course_lib.river._report._page import Column, Page
 
@@ -37,14 +39,19 @@ def write(page: Page, river: "River") -> None:
         Column(translate("Lowest"), record.min(), "#,##0.00"),
         Column(translate("Highest"), record.max(), "#,##0.00"),
         Column(translate("Steps with a value"), record.count(), "#,##0", 2),
-        Column(translate("Steps without"), record.isna().sum(), "#,##0", 2),
+        Column(
+            translate("Steps without"),
+            pd.concat(downloaded(record)).isna().sum(),
+            "#,##0",
+            2,
+        ),
     )
     if "discharge_m3s" in record:
         page.chart(_overview(page, record, quality.dt_h))
     if len(repairs):
         page.heading(translate("Repairs"))
         page.table(*_stretches(repairs), Column(translate("What was done"), repairs.change, span=2))
-    if len(gaps := quality.gaps):
+    if len(gaps := _gaps(river)):
         page.heading(translate("Gaps that remain"))
         page.table(*_stretches(gaps))
     if len(suspects := quality.suspects):
@@ -62,21 +69,27 @@ def write(page: Page, river: "River") -> None:
 
 
 def period_and_gaps(river: "River") -> list[tuple[str, Any]]:
-    quality = river.quality
+    quality, periods = river.quality, downloaded(river.record)
     period = translate(
         "{start} to {end}, every {step}",
         start=show_time(quality.start),
         end=show_time(quality.end),
         step=show_step(round(3600 * quality.dt_h)),
     )
+    steps = sum(map(len, periods))
+    if len(periods) > 1:
+        days = steps * quality.dt_h / 24
+        period += "\n" + translate(
+            "{count} separate periods, {days:,.0f} days in all", count=len(periods), days=days
+        )
     gaps = [
         translate(
             "{quantity}: {count} gap(s), {share:.3g} % of the period",
             quantity=_words.quantity(name),
             count=len(each),
-            share=100 * each.steps.sum() / len(river.record),
+            share=100 * each.steps.sum() / steps,
         )
-        for name, each in quality.gaps.groupby("quantity")
+        for name, each in _gaps(river).groupby("quantity")
     ]
     repairs = translate("{count} stretch(es) discarded or filled", count=len(river.repairs))
     return [
@@ -84,6 +97,12 @@ def period_and_gaps(river: "River") -> list[tuple[str, Any]]:
         (translate("Gaps that remain"), "\n".join(gaps) or translate("none")),
         (translate("Repairs"), repairs if len(river.repairs) else translate("none")),
     ]
+
+
+def _gaps(river: "River") -> pd.DataFrame:
+    """Those within the periods that the files cover."""
+    gaps = [quality_of(each).gaps for each in downloaded(river.record) if len(each) > 1]
+    return pd.concat([each for each in gaps if len(each)] or [river.quality.gaps.iloc[:0]])
 
 
 def _stretches(table: pd.DataFrame) -> list[Column]:

@@ -58,5 +58,5 @@ def write(page: Page, river: "River") -> None:
         Column(labels[0], years, "0.00"),
         Column(labels[1], design.distribution.quantile(years), "0.0"),
     )
-    curves = [Curve(sample, x, y, as_dots=True), Curve(name, line[0], line[1])]
+    curves = [Curve(sample, x, y, "dots"), Curve(name, line[0], line[1])]
     page.chart(_charts.curves(page, *labels, curves, log_x=True))

@@ -42,5 +42,5 @@ def write(page: Page, river: "River") -> None:
     )
     all_of_it = translate("If all rain ran off")
     (ends,) = page.aside(all_of_it, Column(rain, [0, table.total_rain_mm.max()], "0.0"))
-    curves = [Curve(translate("At the gauge"), x, y, as_dots=True), Curve(all_of_it, ends, ends)]
+    curves = [Curve(translate("At the gauge"), x, y, "dots"), Curve(all_of_it, ends, ends)]
     page.chart(_charts.curves(page, rain, runoff, curves))

@@ -49,5 +49,5 @@ def write(page: Page, river: "River") -> None:
     line = page.aside(
         words, rain._replace(values=rain_mm), Column(loss, law.cumulative_mm(rain_mm, hours), "0.0")
     )
-    curves = [Curve(translate("At the gauge"), x, y, as_dots=True), Curve(words, line[0], line[1])]
+    curves = [Curve(translate("At the gauge"), x, y, "dots"), Curve(words, line[0], line[1])]
     page.chart(_charts.curves(page, rain.heading, loss, curves))

@@ -52,5 +52,5 @@ def _chart(page: Page, rating: Rating, recorded_m: pd.Series) -> Any:
         x, y = page.aside(
             name, Column(labels[0], flows_m3s, _words.FLOW), Column(labels[1], levels_m, "0.00")
         )
-        curves.append(Curve(name, x, y, as_dots=name != title()))
+        curves.append(Curve(name, x, y, "line" if name == title() else "dots"))
     return _charts.curves(page, *labels, curves)
