@@ -74,7 +74,7 @@ def _report(options: argparse.Namespace) -> int:
     kinds = river.notes.kind
     print(
         translate(
-            "The report is {path}. Its first sheet lists {warnings} warning(s), and {missing} "
+            "The report is {path}. Its second sheet lists {warnings} warning(s), and {missing} "
             "step(s) lack an input.",
             path=path,
             warnings=(kinds == "warning").sum(),

@@ -155,9 +155,14 @@ segments = 2
 [repair]
 longest_gap_h = 3
 
-[[repair.discard]]  # {translate("Ten times its neighbours: a misplaced point.")}
+[[repair.discard]]
 quantity = "stage_m"
 start = "2020-08-10 09:00"
+reason = "{translate("Ten times its neighbours: a misplaced point.")}"
+
+[reasons]
+gaps = "{translate("The only gap is two hours of a smooth recession.")}"
+plan = "{translate("One season has few large storms, so a little more stretching is allowed.")}"
 
 [terrain]
 dem = "jacksboro.asc"

@@ -429,7 +429,7 @@ class River(ShownAsTable):
     ) -> Path:
         """Write the whole study as an A4 workbook, and return its path.
 
-        A chapter whose input is lacking says what to download. If a step fails, this raises
+        Its second sheet says what each chapter lacks. If a step fails, this raises
         `InputError` and writes nothing.
 
         Parameters
@@ -485,6 +485,10 @@ class River(ShownAsTable):
         frozen._frozen_stamps = []
         frozen._frozen_stamps = frozen._stamps()
         return frozen
+
+    def _is_unchanged(self) -> bool:
+        """Whether a snapshot's input files are still as they were."""
+        return self._stamps() == self._frozen_stamps
 
     def _recall(self, compute: Callable[[Any], Any], unneeded: tuple[str, ...]) -> Any:
         settings = self.settings

@@ -133,7 +133,7 @@ def test_the_first_sheet_and_the_chapters_print_the_studys_own_figures(study, re
     assert said.startswith(f"{flood} m³/s (90% range: {low} to {high})")
     assert "Natural, rain-fed flow is assumed" in str(first)
     (row,) = (row[1:] for row in floods if row[:1] == ["Estimate"])
-    assert row == pytest.approx(three(river.flood_estimate))
+    assert row == [round(each, -2) for each in three(river.flood_estimate)]
     facts = dict(row for row in plan if len(row) == 2)
     assert facts["Regulated design flood (m³/s)"] == pytest.approx(500)
     assert facts["Basic design flood's peak (m³/s)"] == pytest.approx(river.plan.basic_peak_m3s)

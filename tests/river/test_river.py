@@ -43,6 +43,15 @@ def test_results_follow_the_file_and_the_next_flood(study, season, tmp_path):
     assert river.floods.table.start.max().month == 9
 
 
+def test_a_rating_that_is_added_acts_as_in_a_freshly_opened_study(study, record):
+    fine = cl.change_step(record, 1 / 6)[["rain_mm", "discharge_m3s"]]
+    river = study(ALL, fine=fine, stage=record[["stage_m"]])
+    before = river.record
+    river.set("rating", {"a": 74.208, "b": -52.5629})
+    pd.testing.assert_frame_equal(river.record, River.open(river.path).record)
+    assert len(river.record) < len(before)
+
+
 def test_the_step_is_the_finest_with_both(study, record):
     fine = cl.change_step(record, 1 / 6)
     tables = {"rain": record[["rain_mm"]], "flow": fine[["discharge_m3s"]]}

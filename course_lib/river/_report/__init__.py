@@ -1,4 +1,4 @@
-"""The report of a study: an A4 workbook with a first sheet, and then a sheet a chapter.
+"""The report of a study: an A4 workbook with the conclusion, the notes, and a sheet a chapter.
 
 A chapter is a module of `chapters/`, and is listed in its `__init__.py`.
 """
@@ -15,7 +15,9 @@ from course_lib._base.errors import CourseWarning, InputError
 from course_lib._base.progress import progress_bar, ticking
 from course_lib.language import get_language, set_language, translate
 from course_lib.river._file import write_whole
+from course_lib.river._notes import notes_of
 from course_lib.river._report._destination import MARK, check_destination
+from course_lib.river._report._notes_sheet import write_notes
 from course_lib.river._report._page import Page
 from course_lib.river._report._summary import write_summary
 from course_lib.river._report.chapters import CHAPTERS
@@ -29,16 +31,24 @@ def write_report(river: "River", path: Path, language: str | None, progress: boo
     language_before = get_language()
     set_language(language_before if language is None else language)
     try:
+        river = river._snapshot()  # A save meanwhile must not mix two studies.
         check_destination(path, river)
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore", CourseWarning)  # The first sheet lists them all.
+                warnings.simplefilter("ignore", CourseWarning)  # The second sheet lists them all.
                 content = _build(river, progress)
         except InputError as error:
             failure = translate(
                 "No report was written, because a step failed. {error}", error=error
             )
             raise InputError("\n".join([failure, *_likely_causes(river)])) from None
+        if not river._is_unchanged():
+            raise InputError(
+                translate(
+                    "No report was written, because an input file changed meanwhile. Write it "
+                    "again."
+                )
+            )
         check_destination(path, river)  # It may have been opened meanwhile.
         write_whole(path, content)
     finally:
@@ -62,6 +72,9 @@ def _build(river: "River", progress: bool) -> bytes:
     book = Workbook(content, options)
     book.set_custom_property(MARK, course_version())
     first = Page(book, river, translate("Summary"), translate("Flood runoff study"))
+    second = Page(book, river, translate("Notes"), translate("Notes and decisions"))
+    first.open()
+    second.open()
     pages = []
     with (
         progress_bar(translate("Report"), progress, len(CHAPTERS) + 1) as bar,
@@ -75,15 +88,16 @@ def _build(river: "River", progress: bool) -> bytes:
             pages.append(page)
             bar.update()
         bar.set_description_str(translate("Report"))
-        notes = river.notes
-        if errors := notes.text[notes.kind == "error"].tolist():
+        notes = notes_of(river)
+        if errors := [each.note for each in notes if each.kind == "error"]:
             raise InputError("\n".join(errors))
-        missing = notes[notes.kind == "missing"]
         for chapter, page in zip(CHAPTERS, pages, strict=True):  # Each stopped at its first lack.
-            for words in missing.text[missing.step.isin(chapter.STEPS)]:
-                page.lack(words)
-        write_summary(first, river, pages)
-        for page in (first, *pages):
+            for step, kind, note in notes:
+                if kind == "missing" and step in chapter.STEPS:
+                    page.lack(note)
+        write_summary(first, river, notes)
+        write_notes(second, river, notes, pages)
+        for page in (first, second, *pages):
             page.finish()
         book.close()
         bar.update()

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from course_lib.language import translate
-from course_lib.river._report._page import Cells, Column, Page
+from course_lib.river._report._page import Cells, Column, Page, chart_size_px, writable
 from course_lib.river._report._words import FLOW
 
+MAP_ROWS = 26
 _LINES = (
     {"color": "#D55E00", "width": 1.5},
     {"color": "#0072B2", "width": 1.25, "dash_type": "dash"},
@@ -32,6 +33,7 @@ class Curve(NamedTuple):
     x: Cells
     y: Cells
     look: str = "line"  # Or one of _MARKS.
+    labels: Sequence[str] = ()  # One for each point.
 
 
 def flood(page: Page, title: str, rain_mm: pd.Series, flows_m3s: dict[str, pd.Series]) -> Any:
@@ -105,6 +107,9 @@ def curves(
     chart, lines = _chart(page, "scatter", title or page.name.partition(" ")[2]), cycle(_LINES)
     for curve in each:
         look = _MARKS.get(curve.look) or {"marker": {"type": "none"}, "line": next(lines)}
+        if curve.labels:  # The space keeps a name that starts with = from being a formula.
+            names = [{"value": writable(f" {name[:20]}")} for name in curve.labels]
+            look = look | {"data_labels": {"value": True, "custom": names, "font": _FONT}}
         chart.add_series(_series(curve.name, curve.x, curve.y) | look)
     scale = {"log_base": 10, "min": 1} if log_x else {}
     chart.set_x_axis(_axis(x_label) | {"label_position": "low"} | scale)
@@ -123,9 +128,28 @@ def gumbel_paper(page: Page, title: str, y_label: str, each: Sequence[Curve]) ->
     """The curves' x is `on_gumbel_paper`."""
     label = translate("Return period (years), on Gumbel paper")
     chart = curves(page, label, y_label, each, title=title)
-    ticks = {"log_base": 10, "min": 0.1, "crossing": 0.1, "num_format": '[<0.5]"1.0";[<5]"1.6";0'}
+    ticks: dict[str, Any] = {"log_base": 10, "min": 0.1, "crossing": 0.1, "major_unit": 10}
+    ticks["num_format"] = '[<0.5]"1.0";[<5]"1.6";0'
     chart.set_x_axis(_axis(label) | ticks | {"minor_gridlines": _GRID})
     chart.set_y_axis(_axis(y_label) | {"min": 0})
+    chart.set_legend({"position": "right", "font": _FONT})  # Five entries would take two rows.
+    return chart
+
+
+def basin_map(page: Page, x_label: str, y_label: str, each: Sequence[Curve]) -> Any:
+    """On one scale both ways."""
+    chart = curves(page, x_label, y_label, each)
+    # 1.1 leaves a margin. The plot is square, and both axes are alike.
+    reach = _scale(2.2 * max(np.nanmax(np.abs(cells.values)) for c in each for cells in (c.x, c.y)))
+    half = reach["major_unit"] * math.ceil(reach["max"] / reach["major_unit"] / 2)
+    scale = {"min": -half, "max": half, "major_unit": reach["major_unit"], "crossing": "min"}
+    chart.set_x_axis(_axis(x_label) | scale)
+    chart.set_y_axis(_axis(y_label) | scale)
+    width_px, height_px = chart_size_px(MAP_ROWS)
+    width = 0.75 * height_px / width_px
+    chart.set_plotarea(
+        {"layout": {"x": (1 - width) / 2, "y": 0.08, "width": width, "height": 0.75}}
+    )
     return chart
 
 

@@ -15,14 +15,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from course_lib._base.display import show_time
+from course_lib._base.errors import message_of
 from course_lib.language import get_language, translate
 from course_lib.river._inputs import MissingInput
+from course_lib.river._report._words import for_a_reader
 
 if TYPE_CHECKING:
     from course_lib.river import River
 
 _COLUMNS_PX = (117, *[77] * 7)
 _ROW_PX, _PAGE_ROWS = 18, 53
+_FEWEST_ROWS = 6  # On a page.
+_EXCEL_BEGINS = datetime(1900, 3, 1)  # It shows an earlier date as ####, or a day off.
 _MOST_LINES = 40  # The cell still holds the rest.
 _ASIDE_HEADING_ROW, _ASIDE_FIRST_ROW = 2, 5
 _A4 = 9
@@ -37,6 +42,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "cell": _BOX,
     "time": {"align": "center", **_BOX},
     "fact": {"align": "left", **_BOX},
+    "answer": {"align": "left", "font_size": 14, "bold": True, **_BOX},
     "input": {"align": "center", "bg_color": "#FFFF99", "font_color": "#0000C0", **_BOX},
 }
 
@@ -84,19 +90,34 @@ class _Cell(NamedTuple):
 
 
 class Page:
+    """Its sheet is made when something is first put on it, so a chapter with nothing has none."""
+
     def __init__(self, book: Any, river: "River", name: str, title: str) -> None:
-        self.book, self.name, self.sheet = book, name, book.add_worksheet(name)
+        self.book, self.name, self._river, self._title = book, name, river, title
         self.is_synthetic = river.settings.synthetic
         self.lacking: list[str] = []
         self._formats: dict[tuple[str, str, bool], Any] = {}
         self._font = "MS PGothic" if get_language() == "ja" else "Arial"
         self._row, self._aside, self._heading = 0, len(_COLUMNS_PX) + 1, ""
-        self._page_starts = [0]
-        self._set_up_printing(river)
-        self._line([_Cell(title, 8, "title")], 2)
+        self._page_starts, self._block_starts = [0], [0]
+        self.sheet: Any = None
+
+    def open(self) -> None:
+        if self.sheet:
+            return
+        self.sheet, heading, self._heading = self.book.add_worksheet(self.name), self._heading, ""
+        self._set_up_printing(self._river)
+        self._line([_Cell(self._title, 8, "title")], 2)
         self._row += 1
         if self.is_synthetic:
             self.text(translate("This study's rain and flow are synthetic."), "notice")
+        for words in self.lacking:
+            self._say_lacking(words)
+        self._heading = heading
+
+    @property
+    def rows_left(self) -> int:
+        return self._page_starts[-1] + _PAGE_ROWS - self._row
 
     def heading(self, text: str) -> None:
         """It waits for what follows, so that it never ends a page."""
@@ -105,31 +126,29 @@ class Page:
     def text(self, text: str, look: str = "plain") -> None:
         self._block([[_Cell(text, 8, look)]])
 
-    def facts(self, rows: Iterable[tuple[Any, ...]]) -> None:
+    def facts(
+        self, rows: Iterable[tuple[Any, ...]], look: str = "fact", spaced: bool = True
+    ) -> None:
         """Each row is a label and a value, and for a number its style."""
         self._block(
             [
-                [_Cell(label, 2, "label"), _Cell(value, 6, "fact", *style)]
+                [_Cell(label, 2, "label"), _Cell(value, 6, look, *style)]
                 for label, value, *style in rows
             ]
         )
+        self._row -= not spaced
 
     def table(self, *columns: Column) -> list[Cells]:
         """The `Cells` that it returns hold for a table of one-line rows on one page."""
         values = [list(each.values) for each in columns]
-        rows = [
-            [
-                _Cell(value, each.span, each.look, each.style)
-                for value, each in zip(row, columns, strict=True)
-            ]
-            for row in zip(*values, strict=True)
-        ]
-        self._block(rows, [_Cell(each.heading, each.span, "column") for each in columns])
+        headings, *rows = _cells_of(columns, values)
+        self._block(rows, headings)
         first_row, spans = self._row - 1 - len(rows), [each.span for each in columns]
         return [Cells(self.name, first_row, sum(spans[:i]), each) for i, each in enumerate(values)]
 
     def aside(self, title: str, *columns: Column) -> list[Cells]:
         """A table to the right of the printed part."""
+        self.open()
         self.sheet.write_string(1, self._aside, writable(title), self._format("heading"))
         placed = []
         for number, column in enumerate(columns, self._aside):
@@ -146,8 +165,8 @@ class Page:
             self._write(row, cells.column, value, self._format_for(_Cell(value, 1, look, style)))
 
     def chart(self, chart: Any, rows: int = 16) -> None:
-        self._make_room(rows)
-        chart.set_size({"width": sum(_COLUMNS_PX) - 4, "height": rows * _ROW_PX - 4})
+        self._begin_block(rows)
+        chart.set_size(dict(zip(("width", "height"), chart_size_px(rows), strict=True)))
         self.sheet.insert_chart(self._row, 0, chart, {"x_offset": 2, "y_offset": 2})
         self._row += rows + 1
 
@@ -157,17 +176,31 @@ class Page:
         try:
             yield
         except MissingInput as missing:
-            self.lack(str(missing))
+            self.lack(message_of(missing))
 
-    def lack(self, words: str) -> None:
+    def lack(self, missing: str) -> None:
         """Say what is lacking, once on a sheet."""
-        if words not in self.lacking:
+        if (words := for_a_reader(missing)) not in self.lacking:
             self.lacking.append(words)
-            self.text(translate("Not computed. {reason}", reason=words), "notice")
+            if self.sheet:
+                self._say_lacking(words)
         self._heading = ""
 
+    def _say_lacking(self, words: str) -> None:
+        self.text(translate("Not computed. {reason}", reason=words), "notice")
+
     def finish(self) -> None:
+        if not self.sheet:
+            return
         last_row = min(self._row, self._page_starts[-1] + _PAGE_ROWS) - 1
+        # A last page of a line or two takes the block before it along.
+        if len(self._page_starts) > 1 and last_row - self._page_starts[-1] < _FEWEST_ROWS:
+            starts = [row for row in self._block_starts if last_row - row >= _FEWEST_ROWS]
+            if (
+                starts[-1] - self._page_starts[-2] >= _FEWEST_ROWS
+                and last_row - starts[-1] < _PAGE_ROWS
+            ):
+                self._page_starts[-1] = starts[-1]
         self.sheet.print_area(0, 0, last_row, len(_COLUMNS_PX) - 1)
         self.sheet.set_h_pagebreaks(self._page_starts[1:])
 
@@ -191,12 +224,23 @@ class Page:
         """A short block stays on one page. A long one repeats its headings on each."""
         heights = [_height(row) for row in rows]
         top = _height(headings) if headings else 0
-        self._make_room(top + (sum(heights) if sum(heights) <= 8 else heights[0]))
+        self._begin_block(
+            top + (sum(heights) if sum(heights) <= 2 * _FEWEST_ROWS else sum(heights[:2]))
+        )
+        left = sum(heights)
         for number, (row, height) in enumerate(zip(rows, heights, strict=True)):
-            if (self._make_room(height) or number == 0) and headings:
+            # Its last few rows stay together, so that they do not end up alone on a page.
+            needed = left if left - height < _FEWEST_ROWS else height
+            if ((number and self._make_room(needed)) or number == 0) and headings:
                 self._line(headings, top)
             self._line(row, height)
+            left -= height
         self._row += 1
+
+    def _begin_block(self, rows: int) -> None:
+        self.open()
+        self._block_starts.append(self._row)
+        self._make_room(rows)
 
     def _make_room(self, rows: int) -> bool:
         """Whether that took a new page."""
@@ -228,6 +272,8 @@ class Page:
             self.sheet.write_string(row, column, writable(value), look)
         elif pd.isna(value):
             self.sheet.write_blank(row, column, None, look)
+        elif isinstance(value, datetime) and value.replace(tzinfo=None) < _EXCEL_BEGINS:
+            self.sheet.write_string(row, column, show_time(value), look)
         elif isinstance(value, datetime):
             self.sheet.write_datetime(row, column, value, look)
         elif math.isinf(value):
@@ -257,8 +303,29 @@ class Page:
         return self._formats[key]
 
 
+def chart_size_px(rows: int) -> tuple[int, int]:
+    return sum(_COLUMNS_PX) - 4, rows * _ROW_PX - 4
+
+
+def _cells_of(columns: Sequence[Column], values: list[list[Any]]) -> list[list[_Cell]]:
+    """A table's headings, and then its rows."""
+    rows = [
+        [
+            _Cell(value, each.span, each.look, each.style)
+            for value, each in zip(row, columns, strict=True)
+        ]
+        for row in zip(*values, strict=True)
+    ]
+    return [[_Cell(each.heading, each.span, "column") for each in columns], *rows]
+
+
+def rows_of(*columns: Column) -> int:
+    """The rows of a page that this table takes, with the empty one below it."""
+    return sum(map(_height, _cells_of(columns, [list(each.values) for each in columns]))) + 1
+
+
 def _height(cells: list[_Cell]) -> int:
-    lines, column = 1, 0
+    lines, column = 1 + any(cell.look == "answer" for cell in cells), 0
     for cell in cells:
         if isinstance(cell.value, str):
             room_px = sum(_COLUMNS_PX[column : column + cell.span]) - 6

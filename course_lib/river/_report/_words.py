@@ -1,15 +1,16 @@
 """The library's names, in the words of a report."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from course_lib._base.notes import as_note, sentences
 from course_lib._base.words import column_name, constant_name
 from course_lib.io._conventions import QUANTITIES
 from course_lib.language import translate
 
 SIGNED, SIGNED_HOURS = "+0.0;-0.0;0.0", "+0.0#;-0.0#;0"
-FLOW = "#,##0.0"
+FLOW = "[>=100]#,##0;[>=10]0.0;0.00"
 
 
 def quantity(name: str) -> str:
@@ -19,12 +20,9 @@ def quantity(name: str) -> str:
     return column_name(name) if name in QUANTITIES else name
 
 
-def in_words(note: str) -> str:
-    """A name in quotes is something to type, and one in a file's name is the user's. Both stay."""
-    words = {name: column_name(name) for name in QUANTITIES}
-    words |= {name: constant_name(name) for name in ("lag_h", "rsa_mm", "f1")}
-    names = rf"""(?<![\w"'./-])({"|".join(words)})(?![\w"'=-]|\.\w)"""
-    return re.sub(names, lambda found: words[found[1]], note, flags=re.ASCII)
+def for_a_reader(text: str) -> str:
+    """A note's finding, and its remedy in an engineer's words."""
+    return sentences(as_note(text).finding, as_note(text).remedy)
 
 
 def equation(store: str) -> str:
@@ -48,9 +46,9 @@ def constants(store: Any) -> dict[str, float]:
     }
 
 
-def flow_style(flows_m3s: Any) -> str:
-    """Excel's format for computed floods, whose decimals mean nothing unless the river is small."""
-    return "#,##0" if max(flows_m3s) >= 50 else FLOW
+def two_digits(values: Iterable[float]) -> list[float]:
+    """A design flood deserves no more."""
+    return [float(f"{value:.2g}") for value in values]
 
 
 def style_for(value: float) -> str:

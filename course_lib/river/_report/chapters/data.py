@@ -25,9 +25,14 @@ def title() -> str:
 def write(page: Page, river: "River") -> None:
     record, quality, repairs = river.record, river.quality, river.repairs
     stations = record.attrs.get("stations", {}).items()
+    names = ", ".join(river.basin_rain.table.index) if "rain_mm" in record else ""
+    gauges = [(translate("Rain gauges"), names)] * bool(names)
     page.facts(
         [
-            *period_and_gaps(river),
+            (translate("Name of the river"), river.name),
+            (translate("Area (km²)"), river.area_km2),
+            *_period_and_gaps(river),
+            *gauges,
             *(
                 (translate("Station, {quantity}", quantity=_words.quantity(name)), station)
                 for name, station in stations
@@ -62,13 +67,9 @@ def write(page: Page, river: "River") -> None:
             Column(translate("Value"), suspects.value),
             Column(translate("Reason"), suspects.reason, span=4),
         )
-    if quality.notes:
-        page.heading(translate("Notes from reading the files"))
-        for note in quality.notes:
-            page.text(_words.in_words(note))
 
 
-def period_and_gaps(river: "River") -> list[tuple[str, Any]]:
+def _period_and_gaps(river: "River") -> list[tuple[str, Any]]:
     quality, periods = river.quality, downloaded(river.record)
     period = translate(
         "{start} to {end}, every {step}",

@@ -42,15 +42,14 @@ def write(page: Page, river: "River") -> None:
     _write_cascade(page, river)
 
 
-def _flow_columns(heading: str, flood_m3s: Any, low_m3s: Any, high_m3s: Any) -> list[Column]:
+def _flow_columns(heading: str, *flows_m3s: Any) -> list[Column]:
+    ends = (
+        translate("Low end of the 90% range (m³/s)"),
+        translate("High end of the 90% range (m³/s)"),
+    )
     return [
-        Column(heading, flood_m3s, _words.flow_style(flood_m3s), 2),
-        Column(
-            translate("Low end of the 90% range (m³/s)"), low_m3s, _words.flow_style(low_m3s), 2
-        ),
-        Column(
-            translate("High end of the 90% range (m³/s)"), high_m3s, _words.flow_style(high_m3s), 2
-        ),
+        Column(words, _words.two_digits(each), "[>=10]#,##0;0.0#", 2)
+        for words, each in zip((heading, *ends), flows_m3s, strict=True)
     ]
 
 
@@ -66,7 +65,6 @@ def _write_estimate(page: Page, estimate: FloodEstimate) -> None:
         *_flow_columns(heading, *np.vstack([estimate.table, own]).T),
     )
     page.text(sentences(estimate.verdict, estimate.rule, estimate.advice, assumptions()))
-    page.chart(roads_chart(page, estimate), rows=18)
 
 
 def roads_chart(page: Page, estimate: FloodEstimate) -> Any:
@@ -94,7 +92,9 @@ def roads_chart(page: Page, estimate: FloodEstimate) -> Any:
     ends_m3s = [estimate.low_m3s, estimate.flood_m3s, estimate.high_m3s]
     name = translate("Estimate and 90% range")
     curves.append(curve(name, [estimate.return_period] * 3, ends_m3s, "range"))
-    return _charts.gumbel_paper(page, title(), translate("Discharge (m³/s)"), curves)
+    return _charts.gumbel_paper(
+        page, translate("The roads to the design flood"), translate("Discharge (m³/s)"), curves
+    )
 
 
 def _write_wettest(page: Page, river: "River") -> None:

@@ -40,5 +40,3 @@ def write(page: Page, river: "River") -> None:
             for name, style in {"a": "0.0", "b": "0.000", "n": "0.000"}.items()
         ),
     )
-    for note in station.notes:
-        page.text(note)

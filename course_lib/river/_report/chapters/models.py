@@ -43,12 +43,10 @@ def write(page: Page, river: "River") -> None:
             page.heading(translate("{name} (in use)", name=store_name(name)))
         else:
             page.heading(translate("{name} (for comparison)", name=store_name(name)))
-        write_constants(page, name, fit)
-        if fit.notes:
-            page.text(_words.in_words("\n".join(fit.notes)))
+        _write_constants(page, name, fit)
         computed_m3s[name] = [evaluate(fit.model, floods[n]).table.discharge_m3s for n in charted]
         with page.if_known():
-            write_left_out(page, left_out := river.left_out[name])
+            _write_left_out(page, left_out := river.left_out[name])
             computed_m3s[name] = [left_out.hydrographs[n].computed_m3s for n in charted]
             words = translate("Hydrographs, each with its flood left out of the fit")
 
@@ -66,7 +64,7 @@ def write(page: Page, river: "River") -> None:
         page.chart(_chart(page, floods[number], flows_m3s), rows=15)
 
 
-def write_constants(page: Page, name: str, fit: Fit) -> None:
+def _write_constants(page: Page, name: str, fit: Fit) -> None:
     model, constants = fit.runoff_model, _words.constants(fit.model)
     units = translate("Storage s is in mm, rain r and runoff q in mm/h, and time t in h.")
     if model.losses is not None:
@@ -97,7 +95,7 @@ def write_constants(page: Page, name: str, fit: Fit) -> None:
     )
 
 
-def write_left_out(page: Page, left_out: LeftOut) -> None:
+def _write_left_out(page: Page, left_out: LeftOut) -> None:
     table = left_out.table
     page.table(
         Column(translate("Start of the flood left out"), table.start, span=2),
@@ -115,6 +113,11 @@ def write_left_out(page: Page, left_out: LeftOut) -> None:
     signs = translate("A positive error is too high, too late or too much.")
     summary = peak_summary(table.peak_error_percent)
     page.text(" ".join([summary, signs, *grouping_in_words(left_out.fits)]))
+
+
+def highest_flood_chart(page: Page, river: "River") -> Any:
+    flood, store = highest_first(river.floods)[0], river.settings.model.store
+    return _chart(page, flood, {store: evaluate(river.fit.model, flood).table.discharge_m3s})
 
 
 def _chart(page: Page, flood: Any, computed_m3s: dict[str, pd.Series]) -> Any:

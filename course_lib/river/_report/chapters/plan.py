@@ -21,6 +21,8 @@ def title() -> str:
 def write(page: Page, river: "River") -> None:
     with page.if_known():
         _write_plan(page, river.plan)
+    if not river.settings.nodes:
+        return
     network = river.network
     page.heading(translate("Sub-basins, reaches and dams"))
     names, parts, below = zip(*as_table(network).rows, strict=True)

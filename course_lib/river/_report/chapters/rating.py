@@ -24,7 +24,6 @@ def title() -> str:
 
 def write(page: Page, river: "River") -> None:
     if not river.settings.rating and "discharge_m3s" in river.record:
-        page.text(translate("The files give the discharge itself, so no rating curve is used."))
         return
     for start, rating in river.ratings.items():
         if start is not None:

@@ -44,8 +44,6 @@ def write(page: Page, river: "River") -> None:
         Column(translate("Largest misfit (%)"), table.misfit_percent, "0"),
         Column(translate("Storage in level cells (%)"), 100 * table.level_share, "0", 2),
     )
-    for note in terrain.notes:
-        page.text(note)
     page.heading(translate("Beside the fitted constants"))
     stores = {
         translate("From terrain"): terrain.store(),
