@@ -41,6 +41,7 @@ from course_lib._base.checks import Array, check_count, check_series
 from course_lib._base.display import ShownAsTable, as_table
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import storm_rows
+from course_lib._base.notes import Weight, note
 from course_lib._base.threads import on_threads
 from course_lib._fast.storm_peaks import peak_finder
 from course_lib.language import translate
@@ -312,22 +313,38 @@ def _check_study(study: Study) -> None:
         check_same_duration(study.daily_rain, study.cascade.duration_h)
     elif duration_h not in (None, 24):
         warn(
-            translate(
-                "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
-                "over a day. Fit annual_maxima(..., duration_h=24).",
-                hours=duration_h,
+            note(
+                translate(
+                    "The rain was fitted to the maxima of {hours:g} h, but each storm is spread "
+                    "over a day.",
+                    hours=duration_h,
+                ),
+                Weight.GRAVE,
+                text=translate(
+                    "daily_rain was fitted to the maxima of {hours:g} h, but each storm is spread "
+                    "over a day. Fit annual_maxima(..., duration_h=24).",
+                    hours=duration_h,
+                ),
             )
         )
     if study.area_km2 > _LARGE_BASIN_KM2:
         warn(
-            translate(
-                "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
-                "holds only where the rain's pattern in space matters little. Above about "
-                "{limit:g} km², a cascade from one gauge can make the floods much too large. "
-                "Estimate it from the basin's mean rain, test it with "
-                "cascade.compare_intensities(rain_mm), and check against observed peaks.",
-                area=study.area_km2,
-                limit=_LARGE_BASIN_KM2,
+            note(
+                translate(
+                    "The basin has {area:g} km². The cascade method was tested on 106.8 km², and "
+                    "holds only where the rain's pattern in space matters little. Above about "
+                    "{limit:g} km², a cascade from one gauge can make the floods much too large.",
+                    area=study.area_km2,
+                    limit=_LARGE_BASIN_KM2,
+                ),
+                in_script=translate(
+                    "Estimate it from the basin's mean rain, test it with "
+                    "cascade.compare_intensities(rain_mm), and check against observed peaks."
+                ),
+                remedy=translate(
+                    "Check the result against the gauged peaks, and use the mean rain of several "
+                    "gauges."
+                ),
             )
         )
 

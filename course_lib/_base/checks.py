@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Note, note
+from course_lib._base.words import quantity_name
 from course_lib.language import translate
 
 Array = NDArray[np.float64]
@@ -93,13 +96,24 @@ def check_series(name: str, values: ArrayLike, *, signed: bool = False, copy: bo
         )
     negative = np.flatnonzero(array < 0)
     if negative.size and not signed:
+        place = _place(values, negative[0])
         raise InputError(
-            translate(
-                "{name} is negative at {place}: {value:g}. Correct it; if it is a code for "
-                "a missing value, treat it as a gap.",
-                name=name,
-                place=_place(values, negative[0]),
-                value=array[negative[0]],
+            note(
+                translate(
+                    "{name} is negative at {place}: {value:g}.",
+                    name=quantity_name(name),
+                    place=place,
+                    value=array[negative[0]],
+                ),
+                text=translate(
+                    "{name} is negative at {place}: {value:g}. Correct it; if it is a code for a "
+                    "missing value, treat it as a gap.",
+                    name=name,
+                    place=place,
+                    value=array[negative[0]],
+                ),
+                remedy=translate("Correct that value, or discard it."),
+                kind="negative",
             )
         )
     return array
@@ -263,13 +277,27 @@ def check_measurements(record: pd.DataFrame, columns: Sequence[str]) -> None:
         nines = np.isin(values, (999, *NINES))
         doubtful |= nines & (values > 2 * np.nanmax(values[~nines], initial=0))
         if doubtful.any():
-            warn(
-                translate(
-                    "{name} is {value:g} at {place}, and was used as it is ({count} doubtful "
-                    "value(s)). If it stands for a missing value, use {remedy}.",
-                    **_facts(name, column, values, doubtful),
-                )
-            )
+            warn(_doubtful(name, _facts(name, column, values, doubtful)))
+
+
+def _doubtful(name: str, facts: dict[str, Any]) -> Note:
+    finding = translate(
+        "{name} is {value:g} at {place}, and was used as it is ({count} doubtful value(s)).",
+        **facts | {"name": quantity_name(name)},
+    )
+    return note(
+        finding,
+        remedy=translate("If it stands for a missing value, discard it."),
+        in_file=translate("If one is wrong, list it under [[repair.discard]]."),
+        text=translate(
+            "{name} is {value:g} at {place}, and was used as it is ({count} doubtful "
+            "value(s)). If it stands for a missing value, use {remedy}.",
+            **facts,
+        ),
+        kind=f"doubtful {name}",
+        case=facts["place"],
+        size=facts["count"],
+    )
 
 
 def _facts(name: str, column: pd.Series, values: Array, found: np.ndarray) -> dict[str, object]:

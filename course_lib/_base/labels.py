@@ -10,6 +10,7 @@ import pandas as pd
 from course_lib._base.checks import HOUR, Array, check_positive, check_series
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 SAME_STEP = 5e-3  # So that 0.167 passes for ten minutes.
@@ -61,12 +62,19 @@ def check_steps(
     dt_h = check_positive("dt_h", dt_h)
     if own_dt_h and not math.isclose(dt_h, own_dt_h, rel_tol=SAME_STEP):
         warn(
-            translate(
-                "dt_h is {given:g}, but the times of {name} are {own:g} h apart. {given:g} h was "
-                "used. To use the times, give dt_h={own:g}.",
-                name=name,
-                given=dt_h,
-                own=own_dt_h,
+            note(
+                translate(
+                    "A step of {given:g} h was used, though the times are {own:g} h apart.",
+                    given=dt_h,
+                    own=own_dt_h,
+                ),
+                text=translate(
+                    "dt_h is {given:g}, but the times of {name} are {own:g} h apart. {given:g} h "
+                    "was used. To use the times, give dt_h={own:g}.",
+                    name=name,
+                    given=dt_h,
+                    own=own_dt_h,
+                ),
             )
         )
     return Steps(array, dt_h, times)
@@ -87,24 +95,39 @@ def step_of(name: str, times: pd.DatetimeIndex) -> float | None:
     if np.any(steps_h <= 0):
         row = np.argmax(steps_h <= 0)
         warn(
-            translate(
-                "In {name}, {later} follows {earlier}. The rows were used in that order. Sort "
-                "them with sort_index(), and remove repeated times.",
-                name=name,
-                earlier=show_time(times[row]),
-                later=show_time(times[row + 1]),
+            note(
+                translate(
+                    "{later} follows {earlier}, and the rows were used in that order.",
+                    earlier=show_time(times[row]),
+                    later=show_time(times[row + 1]),
+                ),
+                text=translate(
+                    "In {name}, {later} follows {earlier}. The rows were used in that order. Sort "
+                    "them with sort_index(), and remove repeated times.",
+                    name=name,
+                    earlier=show_time(times[row]),
+                    later=show_time(times[row + 1]),
+                ),
             )
         )
     elif usual_h and (uneven := np.abs(steps_h / usual_h - 1) > SAME_STEP).any():
         row = np.argmax(uneven)
         warn(
-            translate(
-                "{name} goes from {earlier} to {later}, but its usual step is {step_h:g} h. Each "
-                "row was used as one step, so the time between is missing. Add the missing rows.",
-                name=name,
-                earlier=show_time(times[row]),
-                later=show_time(times[row + 1]),
-                step_h=usual_h,
+            note(
+                translate(
+                    "The time from {earlier} to {later} was used as one step.",
+                    earlier=show_time(times[row]),
+                    later=show_time(times[row + 1]),
+                ),
+                text=translate(
+                    "{name} goes from {earlier} to {later}, but its usual step is {step_h:g} h. "
+                    "Each row was used as one step, so the time between is missing. Add the "
+                    "missing rows.",
+                    name=name,
+                    earlier=show_time(times[row]),
+                    later=show_time(times[row + 1]),
+                    step_h=usual_h,
+                ),
             )
         )
     return usual_h
@@ -183,10 +206,13 @@ def positions(name: str, labels: pd.Index, wanted_name: str, wanted: pd.Index) -
     # The same things under other names, or with a slip in one: nothing speaks against the order.
     if len(own) == len(other) and np.all((found < 0) | (found == np.arange(len(own)))):
         warn(
-            translate(
-                "{mismatch} The two were paired in the order given. Check that order, and give "
-                "both the same labels.",
-                mismatch=mismatch,
+            note(
+                translate("Two tables with different labels were paired in the order given."),
+                text=translate(
+                    "{mismatch} The two were paired in the order given. Check that order, and "
+                    "give both the same labels.",
+                    mismatch=mismatch,
+                ),
             )
         )
         return None

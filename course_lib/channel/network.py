@@ -19,6 +19,7 @@ from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps
+from course_lib._base.notes import Note, about, as_note, reworded
 from course_lib.channel._interface import END, MEAN, FlowState, Part, Passage, begin
 from course_lib.channel._network_storms import check_storms, route_many, run_off_many
 from course_lib.channel._network_sub_basin import run_off
@@ -225,9 +226,9 @@ class Network(ShownAsTable):
                 levels_m[name] = part._level_m(passed.storage_m3[ends])
                 highest_m3 = max(passed.storage_m3.max(), states[name].volume_m3)
                 peak_levels_m[name] = float(part._level_m(highest_m3))
-            for message in (f"{name}: {message}" for message in passed.warnings):
-                warn(message)
-            notes += [f"{name}: {message}" for message in (*passed.warnings, *passed.notes)]
+            for message in passed.warnings:
+                warn(_at_node(name, message))
+            notes += [_at_node(name, message) for message in (*passed.warnings, *passed.notes)]
             states[name], after_m3 = passed.state, after_m3 + passed.storage_m3[-1]
             flows_m3s[name], peaks_m3s[name] = (
                 flow[END, ends],
@@ -313,14 +314,14 @@ class Network(ShownAsTable):
                     for storm, messages in said.items():
                         for message in messages:
                             label = str(labels[first + storm])
-                            warned.setdefault(f"{name}: {message}", []).append(label)
+                            warned.setdefault(_at_node(name, message), []).append(label)
                 peaks_m3s[node, storms] = np.maximum(flow[END].max(axis=0), own_m3s)
                 if below in arriving:
                     flow += arriving[below]
                 arriving[below] = flow
         for message, where in warned.items():
             which = translate("all") if len(where) == len(labels) > 1 else ", ".join(where)
-            warn(translate("{message} (Storms: {which})", message=message, which=which))
+            warn(_in_storms(which, message))
         return pd.DataFrame(peaks_m3s.T, labels, list(self.parts))
 
     @cached_property
@@ -404,6 +405,17 @@ def _start(name: str, part: Part, inflow_m3s: float) -> tuple[float, float, Any]
         return part._start(inflow_m3s, None)
     except InputError as error:
         raise InputError(": ".join([name, str(error)])) from None
+
+
+def _at_node(name: str, message: str) -> Note:
+    """Each node's notes are a kind of their own, so that one dam does not stand for another."""
+    return about(name, message, kind=f"{as_note(message).kind} at {name}").but(case="")
+
+
+def _in_storms(which: str, message: str) -> Note:
+    return reworded(
+        message, lambda words: translate("{message} (Storms: {which})", message=words, which=which)
+    )
 
 
 def _checked(parts: Any) -> dict[str, tuple[Any, str | None]]:

@@ -28,6 +28,7 @@ from course_lib._base.checks import (
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import aligned, check_steps
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 
 __all__ = ["Rating", "fit"]
@@ -128,19 +129,34 @@ class Rating(ShownAsTable):
         stages_m = _with_gaps("stage_m", stage_m, signed=True)
         if dry := np.count_nonzero(stages_m < -self.b[0]):
             warn(
-                translate(
-                    "{count} stage(s) lie below {zero:g} m, where this curve has no flow, and get "
-                    "0 m³/s. If the river was not dry, check the datum and the sign of b.",
-                    count=dry,
-                    zero=-self.b[0],
+                note(
+                    translate(
+                        "{count} stage(s) lie below {zero:g} m, where this curve has no flow, and "
+                        "get 0 m³/s.",
+                        count=dry,
+                        zero=-self.b[0],
+                    ),
+                    remedy=translate(
+                        "If the river was not dry, check the datum and the sign of b."
+                    ),
+                    kind="below the curve",
+                    size=int(dry),
                 )
             )
         if np.any(stages_m + self.b[-1] > _DEEPEST_M):
             warn(
-                translate(
-                    "H + b reaches {depth:.0f} m, which is too deep for a river. Check the sign of "
-                    "b in Q = a (H + b)², and that the stages are in m and on the curve's datum.",
-                    depth=np.nanmax(stages_m) + self.b[-1],
+                note(
+                    translate(
+                        "H + b reaches {depth:.0f} m, which is too deep for a river.",
+                        depth=np.nanmax(stages_m) + self.b[-1],
+                    ),
+                    Weight.GRAVE,
+                    remedy=translate(
+                        "Check the sign of b in Q = a (H + b)², and that the stages are in m and "
+                        "on the curve's datum."
+                    ),
+                    kind="too deep",
+                    size=np.nanmax(stages_m),
                 )
             )
         self._warn_if_above(stages_m)
@@ -285,26 +301,38 @@ class Rating(ShownAsTable):
     def _warn_if_above(self, stages_m: Array) -> None:
         if self.highest_m is not None and np.any(stages_m > self.highest_m + _ROUNDING):
             warn(
-                translate(
-                    "The curve is extended to {top:.2f} m, above its highest gauging at "
-                    "{highest:.2f} m. The flow there is a guess: check it against the section.",
-                    top=np.nanmax(stages_m),
-                    highest=self.highest_m,
+                note(
+                    translate(
+                        "The curve is extended to {top:.2f} m, above its highest gauging at "
+                        "{highest:.2f} m.",
+                        top=np.nanmax(stages_m),
+                        highest=self.highest_m,
+                    ),
+                    remedy=translate("The flow there is a guess: check it against the section."),
+                    kind="extended curve",
+                    size=np.nanmax(stages_m),
                 )
             )
 
     def _jumps(self) -> list[str]:
-        jumps = []
+        jumps: list[str] = []
         for lower, stage_m in enumerate(self.breaks_m):
             below, above = (self.a[i] * (stage_m + self.b[i]) ** 2 for i in (lower, lower + 1))
             if abs(above / below - 1) > _LARGEST_JUMP:
                 jumps.append(
-                    translate(
-                        "At {stage:g} m the curve jumps from {below:.4g} to {above:.4g} m³/s. "
-                        "Check a, b and breaks_m.",
-                        stage=stage_m,
-                        below=below,
-                        above=above,
+                    note(
+                        translate(
+                            "At {stage:g} m the curve jumps from {below:.4g} to {above:.4g} m³/s.",
+                            stage=stage_m,
+                            below=below,
+                            above=above,
+                        ),
+                        in_script=translate("Check a, b and breaks_m."),
+                        remedy=translate(
+                            "Check each segment's constants, and the stages between them."
+                        ),
+                        in_file=translate("Check a, b and breaks_m under [rating]."),
+                        kind="jump in the curve",
                     )
                 )
         return jumps
@@ -340,14 +368,16 @@ class Rating(ShownAsTable):
         lines = np.sqrt(np.take(self.a, segment)) * (stages_m + np.take(self.b, segment))
         worst = np.argmax(np.abs(lines - np.sqrt(flows_m3s)))
         return [
-            translate(
-                "The curve misses {count} gauging(s) by more than {limit}%. The farthest from the "
-                "√Q line is {flow:.4g} m³/s at {stage:g} m. Look for a slip of typing, or try "
-                "another segment.",
-                count=len(missed),
-                limit=_LARGEST_MISS_PERCENT,
-                flow=flows_m3s[worst],
-                stage=stages_m[worst],
+            note(
+                translate(
+                    "The curve misses {count} gauging(s) by more than {limit}%. The farthest from "
+                    "the √Q line is {flow:.4g} m³/s at {stage:g} m.",
+                    count=len(missed),
+                    limit=_LARGEST_MISS_PERCENT,
+                    flow=flows_m3s[worst],
+                    stage=stages_m[worst],
+                ),
+                remedy=translate("Look for a slip of typing, or try another segment."),
             )
         ]
 

@@ -16,6 +16,7 @@ import numpy as np
 from course_lib._base.checks import Array, check_number, check_positive, check_series
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
+from course_lib._base.notes import note
 from course_lib.channel._interface import FlowState, Part, Passage, Routed
 from course_lib.language import translate
 
@@ -457,9 +458,12 @@ class Reservoir(Part, ShownAsTable):
         outflow_m3s, volumes_m3, early = route(inflow_m3s, 3600.0 * dt_h, *state, *self._law)
         highest_m = float(self._level_m(volumes_m3.max()))
         notes = [
-            translate(
-                "The level passed {level:g} m, where the emergency operation begins.",
-                level=rule.level_m,
+            note(
+                translate(
+                    "The level passed {level:g} m, where the emergency operation begins.",
+                    level=rule.level_m,
+                ),
+                kind="emergency",
             )
             for rule in self._rules(Emergency)
             if highest_m > rule.level_m
@@ -470,20 +474,40 @@ class Reservoir(Part, ShownAsTable):
     def _beyond(self, highest_m: float) -> tuple[str, ...]:
         if highest_m > self.level_m[-1] + _ROUNDING_M:
             return (
-                translate(
-                    "The reservoir overtops: the level reaches {level:.2f} m, above the table's "
-                    "{top:g} m. The table and the rules were extended, so the true outflow would "
-                    "be higher. Extend the table, or add a Spillway or an Emergency.",
-                    level=highest_m,
-                    top=self.level_m[-1],
+                note(
+                    translate(
+                        "The reservoir overtops: the level reaches {level:.2f} m, above the "
+                        "table's {top:g} m. The table and the rules were extended, so the true "
+                        "outflow would be higher.",
+                        level=highest_m,
+                        top=self.level_m[-1],
+                    ),
+                    in_script=translate("Extend the table, or add a Spillway or an Emergency."),
+                    remedy=translate(
+                        "Extend the table of levels and volumes, or add the spillway or the "
+                        "emergency operation."
+                    ),
+                    in_file=translate(
+                        "Extend dam.level_m and dam.volume_m3, or add dam.spillway or "
+                        "dam.emergency."
+                    ),
+                    kind="overtopping",
+                    size=highest_m,
                 ),
             )
         return tuple(
-            translate(
-                "The level reaches {level:.2f} m, above the last release at {top:g} m. The last "
-                "slope was extended. Add higher rows to the ReleaseTable.",
-                level=highest_m,
-                top=rule.level_m[-1],
+            note(
+                translate(
+                    "The level reaches {level:.2f} m, above the last release at {top:g} m. The "
+                    "last slope was extended.",
+                    level=highest_m,
+                    top=rule.level_m[-1],
+                ),
+                in_script=translate("Add higher rows to the ReleaseTable."),
+                remedy=translate("Add higher levels to the table of releases."),
+                in_file=translate("Add higher rows to dam.release_table."),
+                kind="above the releases",
+                size=highest_m,
             )
             for rule in self._rules(ReleaseTable)
             if highest_m > rule.level_m[-1] + _ROUNDING_M

@@ -17,6 +17,7 @@ from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
 from course_lib._base.labels import check_steps
+from course_lib._base.notes import note
 from course_lib.channel._interface import END, MEAN, START, FlowState, Passage, Reach, Routed
 from course_lib.language import translate
 
@@ -209,14 +210,19 @@ class Muskingum(Reach):
         if lowest > -1e-12:  # A weight of exactly 0 may be rounded to just below it.
             return ()
         return (
-            translate(
-                "On a step of {dt:g} h a Muskingum weight is {weight:.3g}, so the outflow can dip "
-                "or swing, even below zero. Nothing was clipped. Use a step from {low:.3g} to "
-                "{high:.3g} h, or divide the river into reaches with K near the step.",
-                dt=dt_h,
-                weight=lowest,
-                low=2 * self.k_h * self.x,
-                high=2 * self.k_h * (1 - self.x),
+            note(
+                translate(
+                    "On a step of {dt:g} h a Muskingum weight is {weight:.3g}, so the outflow can "
+                    "dip or swing, even below zero. Nothing was clipped.",
+                    dt=dt_h,
+                    weight=lowest,
+                ),
+                remedy=translate(
+                    "Use a step from {low:.3g} to {high:.3g} h, or divide the river into reaches "
+                    "with K near the step.",
+                    low=2 * self.k_h * self.x,
+                    high=2 * self.k_h * (1 - self.x),
+                ),
             ),
         )
 
@@ -415,14 +421,22 @@ def fit(inflow_m3s: ArrayLike, outflow_m3s: ArrayLike, dt_h: float | None = None
     notes = list(reach._negative_weights(step_h))
     if abs((ratio := outflows.sum() / inflows.sum()) - 1) > _SAME_VOLUME:
         notes.append(
-            translate(
-                "The outflow's volume is {percent:.0f}% of the inflow's, but a reach neither adds "
-                "nor loses water. Add what the tributaries bring, or take the whole flood.",
-                percent=100 * ratio,
+            note(
+                translate(
+                    "The outflow's volume is {percent:.0f}% of the inflow's, but a reach neither "
+                    "adds nor loses water.",
+                    percent=100 * ratio,
+                ),
+                remedy=translate("Add what the tributaries bring, or take the whole flood."),
             )
         )
     if outflows.argmax() < inflows.argmax():
-        notes.append(translate("The outflow peaks before the inflow. Are the two swapped?"))
+        notes.append(
+            note(
+                translate("The outflow peaks before the inflow."),
+                remedy=translate("Are the two swapped?"),
+            )
+        )
     fitted_m3s = outflows + np.append(0, best.fun)
     times = other_times if times is None else times
     return MuskingumFit(reach, fitted_m3s, float(2 * best.cost), tuple(notes), times)

@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from course_lib._base.checks import check_count, check_number, check_series
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
 from course_lib._fast.storm_peaks import peak_finder
 from course_lib.design_storms._plan import Plan
 from course_lib.design_storms._storms import route, without_dams
@@ -157,7 +158,12 @@ def cross_check(
         translate("Stretched storms: the largest kept"): today.basic_peak_m3s,
         translate("Stretched storms: the median kept"): float(np.median(kept_m3s)),
     }
-    notes = [translate("These are for the climate of the record, without the climate factor.")]
+    notes: list[str] = [
+        note(
+            translate("These are for the climate of the record, without the climate factor."),
+            Weight.RECORD,
+        )
+    ]
     if rain is not None or cascade is not None:
         if not (isinstance(rain, Distribution) and isinstance(cascade, Cascade)):
             raise InputError(translate("Give both rain, a fitted distribution, and a cascade."))
@@ -170,16 +176,24 @@ def cross_check(
             label = translate("Annual peaks: the {years:g}-year flood (GEV)", years=years)
             peaks_m3s[label] = float(fitted.quantile(years))
             notes.append(
-                translate(
-                    "The flood from the annual peaks has a jackknife error of {error:,.0f} m³/s.",
-                    error=fitted.jackknife(years)[1],
+                note(
+                    translate(
+                        "The flood from the annual peaks has a jackknife error of {error:,.0f} "
+                        "m³/s.",
+                        error=fitted.jackknife(years)[1],
+                    ),
+                    Weight.RECORD,
                 )
             )
         label = translate("Annual peaks: the largest of {count}", count=len(observed_m3s))
         peaks_m3s[label] = float(observed_m3s.max())
         if observed_m3s.max() > today.basic_peak_m3s:
             notes.append(
-                translate("A flood in the record is larger than the plan's. Review the rejections.")
+                note(
+                    translate("A flood in the record is larger than the plan's."),
+                    Weight.GRAVE,
+                    remedy=translate("Review the rejections."),
+                )
             )
     return Comparison(peaks_m3s, tuple(notes))
 

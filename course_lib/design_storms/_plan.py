@@ -11,6 +11,7 @@ import pandas as pd
 from course_lib._base.checks import check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, about, note
 from course_lib.channel.network import Network
 from course_lib.design_storms._limits import Limit
 from course_lib.design_storms._storms import (
@@ -225,9 +226,20 @@ class Plan(ShownAsTable):
         return [name for name in self.storms if not self._reason(name)]
 
     def _none_kept(self) -> str:
-        return translate(
-            "Every storm is rejected, so there is no design flood. Add larger storms, or review "
-            "most_ratio and the limits; the plan's table gives each reason."
+        return note(
+            translate("Every storm is rejected, so there is no design flood."),
+            in_script=translate(
+                "Add larger storms, or review most_ratio and the limits; the plan's table gives "
+                "each reason."
+            ),
+            remedy=translate(
+                "Add larger storms, or review the ceiling on the stretch ratio and the limits on "
+                "bursts."
+            ),
+            in_file=translate(
+                "Upload the rain of larger storms under Files, or review most_ratio and limits "
+                "under [plan]."
+            ),
         )
 
     def _largest(self, dams: bool) -> str:
@@ -339,28 +351,44 @@ class Plan(ShownAsTable):
         notes = list(self.model._remarks()) if isinstance(self.model, RunoffModel) else []
         if len(self._kept) < _FEW_STORMS:
             notes.append(
-                translate(
-                    "Only {count} storm(s) are kept, so a worse pattern may well be missing.",
-                    count=len(self._kept),
+                note(
+                    translate(
+                        "Only {count} storm(s) are kept, so a worse pattern may well be missing.",
+                        count=len(self._kept),
+                    )
                 )
             )
         storms_by_note: dict[str, list[str]] = {}
         for name in self._kept:
-            for note in self._notes_on(name):
-                storms_by_note.setdefault(note, []).append(str(name))
-        return *notes, *(f"{', '.join(names)}: {note}" for note, names in storms_by_note.items())
+            for each in self._notes_on(name):
+                storms_by_note.setdefault(each, []).append(str(name))
+        return *notes, *(about(", ".join(names), each) for each, names in storms_by_note.items())
 
     def _notes_on(self, storm: str) -> list[str]:
         dt_h, notes = step_h(self.storms[storm]), []
         if self._screenings[storm].observed_mm > self.climate_factor * self.depth_mm + 1e-9:
-            notes.append(translate("More than the design depth fell. It is routed as it fell."))
+            notes.append(
+                note(
+                    translate("More than the design depth fell. It is routed as it fell."),
+                    Weight.RECORD,
+                )
+            )
         if len(self.storms[storm]) * dt_h < self.duration_h - dt_h / 2:
             notes.append(
-                translate("The storm is shorter than the design duration. The rest counts as dry.")
+                note(
+                    translate(
+                        "The storm is shorter than the design duration. The rest counts as dry."
+                    ),
+                    Weight.RECORD,
+                )
             )
         if dt_h >= 24 or dt_h * _FEWEST_STEPS > self.duration_h:
             notes.append(
-                translate("Steps of {dt_h:g} h hide the bursts, so the peak is too low.", dt_h=dt_h)
+                note(
+                    translate(
+                        "Steps of {dt_h:g} h hide the bursts, so the peak is too low.", dt_h=dt_h
+                    )
+                )
             )
         return [*notes, *self._flood(storm, dams=True).notes]
 

@@ -303,26 +303,39 @@ def shares(rain_mm: Rain, model: Any, part: Part) -> Array:
 def _report(storms: dict[str, Rain], count: int, broken: list[str], shortened: list[str]) -> None:
     if broken:
         warn(
-            translate(
-                "These storms are among the largest, but have a gap and are left out: {names}. "
-                "One of them may set the design flood, so fill the gaps from another gauge.",
-                names=", ".join(broken),
+            note(
+                translate(
+                    "These storms are among the largest, but have a gap and are left out: {names}.",
+                    names=", ".join(broken),
+                ),
+                remedy=translate(
+                    "One of them may set the design flood, so fill the gaps from another gauge."
+                ),
             )
         )
     if shortened:
         warn(
-            translate(
-                "These storms are cut short by a gap, so they may lack some rain: {names}.",
-                names=", ".join(shortened),
+            note(
+                translate(
+                    "These storms are cut short by a gap, so they may lack some rain: {names}.",
+                    names=", ".join(shortened),
+                )
             )
         )
     if not storms:
-        raise InputError(translate("The record has no storm without a gap. Give a longer record."))
+        raise InputError(
+            note(
+                translate("The record has no storm without a gap."),
+                remedy=translate("Give a longer record."),
+            )
+        )
     if len(storms) < count:
         warn(
-            translate(
-                "The record has only {found} separate storm(s), not {count}.",
-                found=len(storms),
-                count=count,
+            note(
+                translate(
+                    "The record has only {found} separate storm(s), not {count}.",
+                    found=len(storms),
+                    count=count,
+                )
             )
         )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import Array, Time, check_count, check_number
 from course_lib._base.display import show_time
 from course_lib._base.errors import warn
+from course_lib._base.notes import Weight, note
 from course_lib.channel.rating import Rating
 from course_lib.forecast import _inputs
 from course_lib.forecast._kalman import Kalman
@@ -84,7 +85,7 @@ class Forecaster:
     @property
     def notes(self) -> tuple[str, ...]:
         """All that was set aside, filled or started again so far."""
-        return tuple(note(kind, times) for kind, times in self._events.items())
+        return tuple(_event_note(kind, times) for kind, times in self._events.items())
 
     def step(
         self,
@@ -126,7 +127,7 @@ class Forecaster:
         reading, self._time = self._take(now, rain, flow), now
         for kind, times in self._events.items():
             if new := times[before.get(kind, 0) :]:
-                warn(note(kind, new))
+                warn(_event_note(kind, new))
         if reading is None:
             return self._outlook.table(pd.DatetimeIndex([now])[:0], [], [])
         return self._outlook.table(pd.DatetimeIndex([now]), [reading], [self._issue(future_mm)])
@@ -228,7 +229,7 @@ class Forecaster:
         return rows
 
 
-def note(kind: str, times: list[pd.Timestamp]) -> str:
+def _event_note(kind: str, times: list[pd.Timestamp]) -> str:
     words = {
         "missing": translate("The reading was missing, so the model went on without it"),
         "impossible": translate("The reading was negative or impossibly high, and was set aside"),
@@ -241,9 +242,15 @@ def note(kind: str, times: list[pd.Timestamp]) -> str:
             "After 12 hours with no data, forecasts stopped until the next reading"
         ),
     }
-    return translate(
-        "{what}: {count} time(s), first at {first}.",
-        what=words[kind],
-        count=len(times),
-        first=show_time(times[0]),
+    return note(
+        translate(
+            "{what}: {count} time(s), first at {first}.",
+            what=words[kind],
+            count=len(times),
+            first=show_time(times[0]),
+        ),
+        Weight.CHECK if kind in ("impossible", "spike", "frozen", "lost") else Weight.RECORD,
+        kind=kind,
+        case=show_time(times[0]),
+        size=len(times),
     )

@@ -1,5 +1,7 @@
 """Fill gaps and change the step. Each returns a new record, and notes what it did."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from course_lib._base.checks import (
     runs_of,
 )
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib._base.words import quantity_name
 from course_lib.io._conventions import DAY_S, MOST_STEPS, QUANTITIES, RAIN, show_step
 from course_lib.language import translate
@@ -63,11 +66,14 @@ def fill_gaps(
         filled[quantity] = values
         if count:
             notes.append(
-                translate(
-                    "{quantity}: {count} missing value(s) were filled; {left} remain.",
-                    quantity=quantity_name(quantity),
-                    count=count,
-                    left=np.isnan(values).sum(),
+                note(
+                    translate(
+                        "{quantity}: {count} missing value(s) were filled; {left} remain.",
+                        quantity=quantity_name(quantity),
+                        count=count,
+                        left=np.isnan(values).sum(),
+                    ),
+                    Weight.RECORD,
                 )
             )
     return _with_notes(filled, record, notes)
@@ -128,9 +134,14 @@ def change_step(record: pd.DataFrame, dt_h: float) -> pd.DataFrame:
     new_edges_s = new_s * np.arange(edges_s[0] // new_s, np.ceil(edges_s[-1] / new_s) + 1)
 
     columns = {}
-    notes = [
-        translate(
-            "The step was changed from {old} to {new}.", old=show_step(old_s), new=show_step(new_s)
+    notes: list[str] = [
+        note(
+            translate(
+                "The step was changed from {old} to {new}.",
+                old=show_step(old_s),
+                new=show_step(new_s),
+            ),
+            Weight.RECORD,
         )
     ]
     for quantity in record:
@@ -167,21 +178,33 @@ def _totals(values: Array, edges_s: Array, new_edges_s: Array) -> Array:
 
 
 def _rain_notes(old_mm: Array, new_mm: Array, edges_s: Array, new_edges_s: Array) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if new_edges_s[0] < edges_s[0] or new_edges_s[-1] > edges_s[-1]:
-        notes.append(translate("The first or last step is only partly covered by the record."))
+        notes.append(
+            note(
+                translate("The first or last step is only partly covered by the record."),
+                Weight.RECORD,
+            )
+        )
     if (left_out_mm := np.nansum(old_mm) - np.nansum(new_mm)) > 1e-4:
         notes.append(
-            translate(
-                "{depth_mm:.1f} mm of measured rain is in steps that touch a gap, which are now "
-                "missing. To keep it, fill the gaps first.",
-                depth_mm=left_out_mm,
+            note(
+                translate(
+                    "{depth_mm:.1f} mm of measured rain is in steps that touch a gap, which are "
+                    "now missing.",
+                    depth_mm=left_out_mm,
+                ),
+                remedy=translate("To keep it, fill the gaps first."),
+                kind="rain beside a gap",
+                size=left_out_mm,
             )
         )
         warn(notes[-1])
     return notes
 
 
-def _with_notes(changed: pd.DataFrame, original: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _with_notes(
+    changed: pd.DataFrame, original: pd.DataFrame, notes: Sequence[str]
+) -> pd.DataFrame:
     changed.attrs = original.attrs | {"notes": (*original.attrs.get("notes", ()), *notes)}
     return changed

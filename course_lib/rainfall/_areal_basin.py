@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import Array, check_number, check_positive, check_series, runs_of
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import is_default
+from course_lib._base.notes import note
 from course_lib._geo.projection import metres_per_degree
 from course_lib.language import translate
 
@@ -148,9 +149,12 @@ def from_degrees(longitude_latitude: Any, origin: tuple[float, float]) -> Any:
         longitude_latitude.index.name or longitude_latitude.index.inferred_type == "string"
     ):
         warn(
-            translate(
-                "The result is an array without the table's names, so rain would be paired with "
-                'it by position. To keep the names, give table.to_dict("index").'
+            note(
+                translate(
+                    "The result is an array without the table's names, so rain would be paired "
+                    "with it by position."
+                ),
+                in_script=translate('To keep the names, give table.to_dict("index").'),
             )
         )
     return xy

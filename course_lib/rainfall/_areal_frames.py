@@ -7,6 +7,7 @@ import shapely
 
 from course_lib._base.checks import Array
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import note
 from course_lib._geo.projection import (
     WGS84,
     is_in_degrees,
@@ -108,12 +109,15 @@ def _check_degrees(name: str, xy: Array) -> None:
 
 
 def _mix(in_degrees: str, in_metres: str) -> str:
-    return translate(
-        "{in_degrees} seems to be in degrees, but {in_metres} in metres. Give both in the same "
-        "coordinates: longitude and latitude, or metres from one origin (see from_degrees). If "
-        'both are metres already, give coordinates="metres".',
-        in_degrees=in_degrees,
-        in_metres=in_metres,
+    return note(
+        translate("Some positions seem to be in degrees, and others in metres."),
+        text=translate(
+            "{in_degrees} seems to be in degrees, but {in_metres} in metres. Give both in the "
+            "same coordinates: longitude and latitude, or metres from one origin (see "
+            'from_degrees). If both are metres already, give coordinates="metres".',
+            in_degrees=in_degrees,
+            in_metres=in_metres,
+        ),
     )
 
 
@@ -231,10 +235,13 @@ def _catchment_frame(
         and frame
         and _fits_better(frame, gauges.xy, catchment, polygon)
     ):
-        message = translate(
-            "The gauges seem to be in the DEM file's coordinates, but a Catchment counts from its "
-            'grid\'s south-west corner. Give coordinates="file", or coordinates="corner" if they '
-            "do count from there."
+        message = note(
+            translate("The gauges seem to be in other coordinates than the basin."),
+            text=translate(
+                "The gauges seem to be in the DEM file's coordinates, but a Catchment counts from "
+                'its grid\'s south-west corner. Give coordinates="file", or '
+                'coordinates="corner" if they do count from there.'
+            ),
         )
         try:
             check_same_frame(gauges._replace(turned=False), shapely.get_coordinates(polygon))

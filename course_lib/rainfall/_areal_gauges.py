@@ -9,6 +9,7 @@ import pandas as pd
 from course_lib._base.checks import Array, check_series
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import as_text, is_default, listed, positions
+from course_lib._base.notes import note
 from course_lib.language import translate
 from course_lib.rainfall._areal_basin import as_table, check_points, is_north_first, names_degrees
 
@@ -64,10 +65,16 @@ def _rows_for(placed: pd.Index, measured: pd.Index) -> np.ndarray | slice:
     if is_default(placed) or is_default(measured):
         if not placed.equals(measured) and set(placed) == set(measured):
             warn(
-                translate(
-                    "gauge_xy and rain_mm have the same row numbers in different orders, and "
-                    "were paired in the order given. To pair them by number, use sort_index() "
-                    "on both."
+                note(
+                    translate(
+                        "The gauges' positions and their rain are numbered in different orders, "
+                        "and were paired in the order given."
+                    ),
+                    text=translate(
+                        "gauge_xy and rain_mm have the same row numbers in different orders, and "
+                        "were paired in the order given. To pair them by number, use sort_index() "
+                        "on both."
+                    ),
                 )
             )
         return slice(None)
@@ -76,9 +83,11 @@ def _rows_for(placed: pd.Index, measured: pd.Index) -> np.ndarray | slice:
         return slice(None)
     if len(rows) < len(placed):
         warn(
-            translate(
-                "These gauges have a place but no rain, and are left out: {names}.",
-                names=listed(as_text(placed).delete(rows)),
+            note(
+                translate(
+                    "These gauges have a place but no rain, and are left out: {names}.",
+                    names=listed(as_text(placed).delete(rows)),
+                )
             )
         )
     return rows
@@ -89,10 +98,13 @@ def check_same_frame(gauges: Gauges, targets: Array) -> None:
     xy = gauges.xy
     if gauges.turned and _gap_m(xy[:, ::-1], targets) == 0 < _gap_m(xy, targets):
         warn(
-            translate(
-                "The columns of gauge_xy were taken by their names, x first, but the gauges lie "
-                "around the targets only in the order given. If X is north, as in Japanese "
-                'surveys, name the columns "east" and "north".'
+            note(
+                translate("The gauges' two coordinates may be swapped."),
+                text=translate(
+                    "The columns of gauge_xy were taken by their names, x first, but the gauges "
+                    "lie around the targets only in the order given. If X is north, as in "
+                    'Japanese surveys, name the columns "east" and "north".'
+                ),
             )
         )
     # 20 times the size of either is a choice: far beyond any network around its own basin.
@@ -118,12 +130,17 @@ def warn_if_far(distances_m: Array, shares: list[tuple[np.ndarray, Array]]) -> N
         far = away_m[working] > _FAR_M
         if share[far].sum() > _MOST_FAR_SHARE:
             warn(
-                translate(
-                    "Gauges {km:.0f} km or more from the basin or the targets carry {share:.0%} "
-                    "of the weight, at one step or more. Check that both are in metres from one "
-                    "origin, or use nearer gauges.",
-                    km=away_m[working][far].min() // 1000,
-                    share=share[far].sum(),
+                note(
+                    translate(
+                        "Gauges {km:.0f} km or more from the basin or the targets carry "
+                        "{share:.0%} of the weight, at one step or more.",
+                        km=away_m[working][far].min() // 1000,
+                        share=share[far].sum(),
+                    ),
+                    in_script=translate(
+                        "Check that both are in metres from one origin, or use nearer gauges."
+                    ),
+                    remedy=translate("Check the gauges' positions, or use nearer gauges."),
                 )
             )
             return

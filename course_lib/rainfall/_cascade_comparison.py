@@ -15,6 +15,7 @@ from course_lib._base.checks import (
 )
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import listed
+from course_lib._base.notes import note
 from course_lib.language import translate
 from course_lib.rainfall._frequency_maxima import separate_peaks, whole_steps
 
@@ -105,9 +106,12 @@ def _wettest_days(series: pd.Series, steps: int, days: int) -> Array:
     left_out = totals_mm.index[~is_complete & (totals_mm > wettest_mm.min())]
     if len(left_out):
         warn(
-            translate(
-                "These days are among the wettest, but are not complete, and are left out: {days}.",
-                days=listed(f"{day:%Y-%m-%d}" for day in left_out),
+            note(
+                translate(
+                    "These days are among the wettest, but are not complete, and are left out: "
+                    "{days}.",
+                    days=listed(f"{day:%Y-%m-%d}" for day in left_out),
+                )
             )
         )
     return np.array([by_day.get_group(day) for day in wettest_mm.index])

@@ -8,6 +8,7 @@ import pandas as pd
 from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import listed
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 _INTERVAL = "interval_min"
@@ -37,24 +38,33 @@ def at_the_levels(
         line = np.interp(np.log(wanted_min), np.log(known.index.to_numpy(float)), line)
         line = np.exp(line) if name == "alpha" else line
         found[name] = np.clip(line, values.min(), values.max()).tolist()  # Against rounding.
-        for note in _notes(table[name], wanted_min):
-            notes.setdefault(note, []).append(name)
-    said = " ".join(f"{', '.join(names)}: {note}" for note, names in notes.items())
+        for each in _notes(table[name], wanted_min):
+            notes.setdefault(each, []).append(name)
+    said = " ".join(f"{', '.join(names)}: {each}" for each, names in notes.items())
     if notes and duration_h == 24:
         warn(
-            translate(
-                "The table does not cover every level of the day. {notes} A finer or longer "
-                "record would fill these. Check the storms' heaviest steps against observed ones.",
-                notes=said,
+            note(
+                translate("The estimates do not cover every level of {hours:g} h.", hours=24),
+                text=translate(
+                    "The table does not cover every level of the day. {notes} A finer or longer "
+                    "record would fill these. Check the storms' heaviest steps against observed "
+                    "ones.",
+                    notes=said,
+                ),
             )
         )
     elif notes:
         warn(
-            translate(
-                "The table does not cover every level of {hours:g} h. {notes} Test the storms "
-                "with compare_intensities.",
-                hours=duration_h,
-                notes=said,
+            note(
+                translate(
+                    "The estimates do not cover every level of {hours:g} h.", hours=duration_h
+                ),
+                text=translate(
+                    "The table does not cover every level of {hours:g} h. {notes} Test the storms "
+                    "with compare_intensities.",
+                    hours=duration_h,
+                    notes=said,
+                ),
             )
         )
     return found["p"], found["alpha"]
@@ -90,11 +100,13 @@ def coarse_to_fine(parameters: dict[str, Any], levels: int, duration_h: float) -
                     )
                 )
             warn(
-                translate(
-                    "The estimates were put in order from coarse to fine: {minutes} minutes. "
-                    "These are not the levels of one day. For a day's storm, use "
-                    "Cascade.from_estimate(table).",
-                    minutes=_minutes(column.index),
+                note(
+                    translate(
+                        "The estimates were put in order from coarse to fine: {minutes} minutes. "
+                        "These are not the levels of one day.",
+                        minutes=_minutes(column.index),
+                    ),
+                    in_script=translate("For a day's storm, use Cascade.from_estimate(table)."),
                 )
             )
             break

@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from course_lib._base.checks import Array, check_number, check_positive, check_rain_series
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 
 _YEAR_H = 365.25 * 24
@@ -165,10 +166,15 @@ def peaks_over_threshold(
         )
     if (missing := series.isna().mean()) > _MOST_MISSING:
         warn(
-            translate(
-                "{share:.0%} of the record is missing, and is not counted in its years. If the "
-                "gaps lie in a season without storms, give fit the full length as years=.",
-                share=missing,
+            note(
+                translate(
+                    "{share:.0%} of the record is missing, and is not counted in its years.",
+                    share=missing,
+                ),
+                in_script=translate(
+                    "If the gaps lie in a season without storms, give fit the full length as "
+                    "years=."
+                ),
             )
         )
     peaks = sums.iloc[sorted(rows)]
@@ -224,10 +230,13 @@ def _complete_years(days: pd.Series, min_days: float) -> pd.Series:
         )
     if not complete.all():
         warn(
-            translate(
-                "Years with under {days:g} days of data are left out: {years}.",
-                days=min_days,
-                years=", ".join(map(str, days.index[~complete])),
+            note(
+                translate(
+                    "Years with under {days:g} days of data are left out: {years}.",
+                    days=min_days,
+                    years=", ".join(map(str, days.index[~complete])),
+                ),
+                Weight.RECORD,
             )
         )
     return complete
@@ -240,21 +249,29 @@ def _say_what_they_are_of(
     if not named_rain and _RIVER_NAME.search(str(series.name)):
         if steps > 1:
             warn(
-                translate(
-                    "These are sums of {steps} values of {name}. Divide them by {steps} for the "
-                    "mean, or leave duration_h out for the peaks.",
-                    steps=steps,
-                    name=series.name,
+                note(
+                    translate("These are sums of {steps} values, and not peaks.", steps=steps),
+                    text=translate(
+                        "These are sums of {steps} values of {name}. Divide them by {steps} for "
+                        "the mean, or leave duration_h out for the peaks.",
+                        steps=steps,
+                        name=series.name,
+                    ),
                 )
             )
     # Without a name to go by, rain is known by its dry steps.
     elif duration_h is None and dt_h != 24 and (named_rain or series.median() == 0):
         warn(
-            translate(
-                "These are the maxima of {dt_h:g}-hour rain, not of daily rain. If you mean that, "
-                "give duration_h={dt_h:g}. From steps under a day, duration_h=24 gives the "
-                "largest 24 hours, and change_step(record, 24) gives calendar days.",
-                dt_h=dt_h,
+            note(
+                translate(
+                    "These are the maxima of {dt_h:g}-hour rain, not of daily rain.", dt_h=dt_h
+                ),
+                in_script=translate(
+                    "If you mean that, give duration_h={dt_h:g}. From steps under a day, "
+                    "duration_h=24 gives the largest 24 hours, and change_step(record, 24) gives "
+                    "calendar days.",
+                    dt_h=dt_h,
+                ),
             )
         )
 
@@ -272,12 +289,22 @@ def _gaps_in_season(measured_days: pd.Series, peak_dates: pd.DatetimeIndex) -> l
             found[year] = translate("{year} ({days:.0f} days)", year=year, days=missing.sum())
     if found:
         warn(
-            translate(
-                "These years are kept, but have gaps in the season of the maxima, so their values "
-                "may be too low: {years}. Fill the gaps from a neighbouring gauge, or leave the "
-                "years out with .drop({numbers}).",
-                years=", ".join(found.values()),
-                numbers=list(found),
+            note(
+                translate(
+                    "These years are kept, but have gaps in the season of the maxima, so their "
+                    "values may be too low: {years}.",
+                    years=", ".join(found.values()),
+                ),
+                in_script=translate(
+                    "Fill the gaps from a neighbouring gauge, or leave the years out with "
+                    ".drop({numbers}).",
+                    numbers=list(found),
+                ),
+                remedy=translate(
+                    "Fill the gaps from a neighbouring gauge, or leave those years out."
+                ),
+                kind="gaps in season",
+                size=len(found),
             )
         )
     return list(found)
@@ -288,10 +315,14 @@ def _gaps_in_storm(maxima: pd.Series, gapless: pd.Series) -> list[int]:
     years = maxima.index[~np.isclose(maxima, gapless)].tolist()
     if years:
         warn(
-            translate(
-                "The largest sum of {years} runs over a gap, so the true one may be larger. Fill "
-                "the gap from a neighbouring gauge.",
-                years=", ".join(map(str, years)),
+            note(
+                translate(
+                    "The largest sum of {years} runs over a gap, so the true one may be larger.",
+                    years=", ".join(map(str, years)),
+                ),
+                remedy=translate("Fill the gap from a neighbouring gauge."),
+                kind="sum over a gap",
+                size=len(years),
             )
         )
     return years
@@ -301,9 +332,13 @@ def _warn_of_shared_storms(rows: pd.Series, steps: int) -> None:
     """`rows` holds the step at which each year's largest sum ends."""
     if years := rows.index[rows.diff() < steps].tolist():
         warn(
-            translate(
-                "One storm at the New Year of {years} gives the maximum of both the old year and "
-                "the new. To count it once, drop the smaller of the two.",
-                years=", ".join(map(str, years)),
+            note(
+                translate(
+                    "One storm at the New Year of {years} gives the maximum of both the old year "
+                    "and the new.",
+                    years=", ".join(map(str, years)),
+                ),
+                remedy=translate("To count it once, drop the smaller of the two."),
+                kind="New Year",
             )
         )

@@ -15,7 +15,8 @@ from course_lib._base.checks import (
     check_rain_series,
     check_series,
 )
-from course_lib._base.errors import InputError, warn
+from course_lib._base.errors import InputError, message_of, warn
+from course_lib._base.notes import note
 from course_lib.language import translate
 from course_lib.rainfall import frequency
 
@@ -63,7 +64,7 @@ def maxima_by_duration(
         columns = [
             frequency.annual_maxima(rain_mm, min_days, duration_h=each / 60) for each in durations
         ]
-    for message in dict.fromkeys(str(note.message) for note in notes):  # Each only once.
+    for message in dict.fromkeys(message_of(each.message) for each in notes):  # Each only once.
         warn(message)
     table = pd.concat(columns, axis=1, keys=durations)
     table.attrs = {"step_h": step / 60, "synthetic": bool(record.attrs.get("synthetic"))}
@@ -121,11 +122,14 @@ def given_maxima(given: Any, minutes: ArrayLike | None) -> pd.DataFrame:
     # 15 √t is 47 mm in ten minutes and 116 mm in an hour: a disaster, not an ordinary year.
     if usual_mm[0] > 15 * math.sqrt(durations[0]):
         warn(
-            translate(
-                "An ordinary year has {depth:.0f} mm in {minutes:g} min, which is hardly "
-                "possible. Check that the labels are minutes, and the maxima mm.",
-                depth=usual_mm[0],
-                minutes=durations[0],
+            note(
+                translate(
+                    "An ordinary year has {depth:.0f} mm in {minutes:g} min, which is hardly "
+                    "possible.",
+                    depth=usual_mm[0],
+                    minutes=durations[0],
+                ),
+                remedy=translate("Check that the labels are minutes, and the maxima mm."),
             )
         )
     return table

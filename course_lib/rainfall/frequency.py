@@ -25,6 +25,8 @@ from course_lib._base.checks import (
 )
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Note, note
+from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall._frequency_distributions import FAMILIES
 from course_lib.rainfall._frequency_maxima import annual_maxima, peaks_over_threshold
@@ -436,23 +438,30 @@ def compare(
             rows[name][:2] = float(found.quantile(return_period)), found.slsc
             rows[name][2] = found.jackknife(return_period)[1]
         except InputError as error:
-            message = f"{name}: {error}"  # The error is translated already.
-            warn(message)
+            warn(_unfit(name, error))
     table = pd.DataFrame(rows, ["quantile", "slsc", "jackknife_error"]).T
     errors = table.jackknife_error.where(table.slsc <= _SLSC_LIMIT)
     usable = table.dropna().slsc
     if errors.isna().all() and len(usable):  # Without any, each has had its own warning.
         warn(
-            translate(
-                "No distribution is chosen: none has both an SLSC of {limit:g} or less and a "
-                "jackknife error. With {count} years, that can be chance. The nearest is {name}, "
-                "at {slsc:.4f}. Look for a wrong or outlying year on probability paper, and add "
-                'years if you can. If the sample is sound, use fit(values, "{name}") and report '
-                "its SLSC.",
-                limit=_SLSC_LIMIT,
-                count=count,
-                name=usable.idxmin(),
-                slsc=usable.min(),
+            note(
+                translate(
+                    "No distribution is chosen: none has both an SLSC of {limit:g} or less and a "
+                    "jackknife error. With {count} years, that can be chance.",
+                    limit=_SLSC_LIMIT,
+                    count=count,
+                ),
+                text=translate(
+                    "No distribution is chosen: none has both an SLSC of {limit:g} or less and a "
+                    "jackknife error. With {count} years, that can be chance. The nearest is "
+                    "{name}, at {slsc:.4f}. Look for a wrong or outlying year on probability "
+                    "paper, and add years if you can. If the sample is sound, use fit(values, "
+                    '"{name}") and report its SLSC.',
+                    limit=_SLSC_LIMIT,
+                    count=count,
+                    name=usable.idxmin(),
+                    slsc=usable.min(),
+                ),
             )
         )
     return table.assign(chosen=errors == errors.min())
@@ -493,8 +502,7 @@ def quantile_table(
             columns[name][0] = found.quantile(periods)
             columns[name][1:] = found._jackknife(periods)
         except InputError as error:
-            message = f"{name}: {error}"  # The error is translated already.
-            warn(message)
+            warn(_unfit(name, error))
     kinds = ["quantile", "jackknife_estimate", "jackknife_error"]
     index = pd.MultiIndex.from_product([kinds, periods], names=[None, "return_period"])
     return pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index)
@@ -581,6 +589,13 @@ def trend(values: ArrayLike) -> Trend:
     variance = (count * (count - 1) * (2 * count + 5) - ties @ ((ties - 1) * (2 * ties + 5))) / 18
     z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
     return Trend(s, z, float(2 * ndtr(-abs(z))), float(np.median(slopes)))
+
+
+def _unfit(name: str, error: InputError) -> Note:
+    finding = translate(
+        "{name} cannot be fitted, or has no jackknife error.", name=distribution_name(name)
+    )
+    return note(finding, text=f"{name}: {error}")
 
 
 def _checked_sample(values: ArrayLike) -> Array:

@@ -31,6 +31,7 @@ from course_lib._base.checks import (
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import aligned, check_steps, times_of
+from course_lib._base.notes import Weight, note
 from course_lib._base.words import distribution_name
 from course_lib.language import translate
 from course_lib.rainfall import frequency
@@ -139,13 +140,17 @@ class Curve(ShownAsTable):
             # With 0.5% to spare, for durations that were rounded.
             if shortest < 0.995 * low or longest > 1.005 * high:
                 warn(
-                    translate(
-                        "The curve was fitted from {low:g} to {high:g} min, and is extended to "
-                        "{minutes:.4g} min. The formulas differ widely there: fit rain of that "
-                        "duration too.",
-                        low=low,
-                        high=high,
-                        minutes=shortest if shortest < 0.995 * low else longest,
+                    note(
+                        translate(
+                            "The curve was fitted from {low:g} to {high:g} min, and is extended "
+                            "to {minutes:.4g} min.",
+                            low=low,
+                            high=high,
+                            minutes=shortest if shortest < 0.995 * low else longest,
+                        ),
+                        remedy=translate(
+                            "The formulas differ widely there: fit rain of that duration too."
+                        ),
                     )
                 )
         if (falls := self._depth_falls(durations)).any():
@@ -168,11 +173,17 @@ class Curve(ShownAsTable):
         return (100 * (fitted_mm_h / self.points - 1)).rename("error_percent")
 
     def _falling(self, minutes: float) -> str:
-        return translate(
-            "At {minutes:.4g} min the depth of {curve} falls as the duration grows, which rain "
-            "cannot do. Check the constants, keep to other durations, or use another formula.",
-            minutes=minutes,
-            curve=self._equation(),
+        return note(
+            translate(
+                "At {minutes:.4g} min the depth of {curve} falls as the duration grows, which "
+                "rain cannot do.",
+                minutes=minutes,
+                curve=self._equation(),
+            ),
+            remedy=translate(
+                "Check the constants, keep to other durations, or use another formula."
+            ),
+            kind="falling depth",
         )
 
     def _equation(self) -> str:
@@ -538,10 +549,15 @@ def rational_peak_m3s(runoff_coefficient: float, intensity_mm_h: Any, area_km2: 
     check_shaped("intensity_mm_h", intensity_mm_h)
     if check_positive("area_km2", area_km2) > _LARGEST_KM2:
         warn(
-            translate(
-                "area_km2 is {area:g}. If that is in hectares, divide it by 100. If not, the basin "
-                "is too large for the rational formula: use a runoff model.",
-                area=area_km2,
+            note(
+                translate(
+                    "A basin of {area:g} km² is too large for the rational formula.", area=area_km2
+                ),
+                text=translate(
+                    "area_km2 is {area:g}. If that is in hectares, divide it by 100. If not, the "
+                    "basin is too large for the rational formula: use a runoff model.",
+                    area=area_km2,
+                ),
             )
         )
     peak_m3s = np.multiply(intensity_mm_h, runoff_coefficient) * area_km2 / 3.6
@@ -803,26 +819,31 @@ def _distribution(maxima_mm: pd.Series, minutes: float, name: str) -> frequency.
 
 def _contradictions(depth_mm: pd.DataFrame, curves: dict[float, Curve]) -> list[str]:
     """Each duration and each return period is fitted alone, so nothing keeps them in order."""
-    found = []
+    found: list[str] = []
     for row, column in np.argwhere(np.diff(depth_mm, axis=0) < 0)[:1]:
         found.append(
-            translate(
-                "The {years:g}-year depth is less in {longer:g} min than in {shorter:g} min. "
-                "Check those maxima, or use another distribution.",
-                years=depth_mm.columns[column],
-                longer=depth_mm.index[row + 1],
-                shorter=depth_mm.index[row],
+            note(
+                translate(
+                    "The {years:g}-year depth is less in {longer:g} min than in {shorter:g} min.",
+                    years=depth_mm.columns[column],
+                    longer=depth_mm.index[row + 1],
+                    shorter=depth_mm.index[row],
+                ),
+                remedy=translate("Check those maxima, or use another distribution."),
             )
         )
     minutes = np.geomspace(depth_mm.index[0], depth_mm.index[-1], 100)
     for common, rare in pairwise(curves):
         if np.any(curves[rare]._formula(minutes) < curves[common]._formula(minutes)):
             found.append(
-                translate(
-                    "The {rare:g}-year curve dips below the {common:g}-year one. Use another "
-                    "formula or distribution.",
-                    rare=rare,
-                    common=common,
+                note(
+                    translate(
+                        "The {rare:g}-year curve dips below the {common:g}-year one.",
+                        rare=rare,
+                        common=common,
+                    ),
+                    remedy=translate("Use another formula or distribution."),
+                    kind="crossing curves",
                 )
             )
     return found
@@ -830,28 +851,34 @@ def _contradictions(depth_mm: pd.DataFrame, curves: dict[float, Curve]) -> list[
 
 def _notes(maxima_mm: pd.DataFrame, distribution: str, constants: int) -> list[str]:
     counts = sorted({maxima_mm.count().min(), maxima_mm.count().max()})
-    basis = translate(
-        "Intensities in mm/h, by {distribution} from {years} years",
-        distribution=distribution_name(distribution),
-        years=" … ".join(map(str, counts)),
-    )
+    facts = {"distribution": distribution_name(distribution), "years": " … ".join(map(str, counts))}
+    basis = translate("Intensities in mm/h, by {distribution} from {years} years", **facts)
     if maxima_mm.attrs.get("synthetic"):
         basis = translate("{text} (synthetic)", text=basis)
-    notes = [basis]
+    finding = translate(
+        "The intensities, in mm/h, are from {years} years, by this distribution: {distribution}.",
+        **facts,
+    )
+    notes: list[str] = [note(finding, Weight.RECORD, text=basis)]
     step = 60 * maxima_mm.attrs.get("step_h", 0)
     if step and maxima_mm.columns[0] < 2.5 * step:  # One step or two.
         notes.append(
-            translate(
-                "The rain was read every {step:g} min, so maxima of one or two steps are lower "
-                "than those of a freely moving window.",
-                step=step,
+            note(
+                translate(
+                    "The rain was read every {step:g} min, so maxima of one or two steps are "
+                    "lower than those of a freely moving window.",
+                    step=step,
+                )
             )
         )
     if maxima_mm.shape[1] == constants:
         notes.append(
-            translate(
-                "The formula has as many constants as there are durations, so a small misfit "
-                "says nothing of the durations between."
+            note(
+                translate(
+                    "The formula has as many constants as there are durations, so a small misfit "
+                    "says nothing of the durations between."
+                ),
+                Weight.RECORD,
             )
         )
     return notes
@@ -867,7 +894,13 @@ def _check_path(length_m: float, slope: float) -> None:
         )
     if check_positive("length_m", length_m) < 30:  # Short for a channel in m, but usual in km.
         warn(
-            translate(
-                "length_m is {length:g}. If that is in km, multiply it by 1000.", length=length_m
+            note(
+                translate(
+                    "A length of {length:g} m is very short, and may be in km.", length=length_m
+                ),
+                text=translate(
+                    "length_m is {length:g}. If that is in km, multiply it by 1000.",
+                    length=length_m,
+                ),
             )
         )

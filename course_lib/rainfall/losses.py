@@ -22,6 +22,7 @@ from course_lib._base.checks import (
 )
 from course_lib._base.errors import InputError
 from course_lib._base.labels import aligned, check_steps
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 __all__ = [
@@ -542,13 +543,20 @@ def _logs(
     for name, column in zip(named, columns, strict=True):
         if column.min() <= 0:
             raise InputError(
-                translate(
-                    "{name} is {value:g} for flood {number} (counted from 0), and only a positive "
-                    "number has a logarithm. Check that flood's rain and separation, or leave "
-                    "it out.",
-                    name=name,
-                    value=column.min(),
-                    number=column.argmin(),
+                note(
+                    translate(
+                        "Flood {number} has no rain or no loss, so the law cannot be fitted.",
+                        number=column.argmin(),
+                    ),
+                    text=translate(
+                        "{name} is {value:g} for flood {number} (counted from 0), and only a "
+                        "positive number has a logarithm. Check that flood's rain and separation, "
+                        "or leave it out.",
+                        name=name,
+                        value=column.min(),
+                        number=column.argmin(),
+                    ),
+                    remedy=translate("Check that flood's rain and separation, or leave it out."),
                 )
             )
     logs = np.log10(columns)
@@ -559,7 +567,8 @@ def _logs(
 
 def _not_independent() -> InputError:
     return InputError(
-        translate(
-            "The floods' rain and duration do not vary independently. Add floods of other kinds."
+        note(
+            translate("The floods' rain and duration do not vary independently."),
+            remedy=translate("Add floods of other kinds."),
         )
     )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from course_lib._base.checks import Array, check_positive, check_series
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import check_steps, step_of, times_of
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 __all__ = ["relative_spectrum", "step_average"]
@@ -139,11 +140,18 @@ def _with_step_in_any_unit(rain_mm: ArrayLike, dt: float | None) -> tuple[Array,
     # The step may be in days, hours, minutes or seconds. Within 0.5%, 0.167 h is ten minutes.
     if own_h and not np.isclose(dt, own_h * np.array([1 / 24, 1, 60, 3600]), 5e-3, 0).any():
         warn(
-            translate(
-                "dt is {given:g}, but the times of rain_mm are {own:g} h apart. {given:g} was "
-                "used. To use the times, give dt=None, and coarse_dt in hours.",
-                given=dt,
-                own=own_h,
+            note(
+                translate(
+                    "A step of {given:g} was used, though the times are {own:g} h apart.",
+                    given=dt,
+                    own=own_h,
+                ),
+                text=translate(
+                    "dt is {given:g}, but the times of rain_mm are {own:g} h apart. {given:g} was "
+                    "used. To use the times, give dt=None, and coarse_dt in hours.",
+                    given=dt,
+                    own=own_h,
+                ),
             )
         )
     return depths_mm, dt

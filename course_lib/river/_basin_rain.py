@@ -12,7 +12,7 @@ from course_lib._base.errors import warn
 from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.rainfall import areal
-from course_lib.river._inputs import MissingInput, blamed_on
+from course_lib.river._inputs import blamed_on, lacking
 from course_lib.river._settings import Settings
 from course_lib.river._settings_values import Mistake
 
@@ -63,12 +63,12 @@ def basin_rain(
 ) -> BasinRain:
     """`outline` is called only if it is needed, because it may have to come from a DEM."""
     if gauges_mm.columns.empty:
-        raise MissingInput(
+        raise lacking(
+            translate("The files hold no rain."),
             translate(
-                "The files hold no rain. Download hourly rain (時間雨量) of the gauges in and "
-                "around the basin from 水文水質データベース, JMA's 過去の気象データ・ダウンロード "
-                "or the prefecture, and add it to files."
-            )
+                "Download hourly rain (時間雨量) of the gauges in and around the basin from "
+                "水文水質データベース, JMA's 過去の気象データ・ダウンロード or the prefecture."
+            ),
         )
     names, choice = list(gauges_mm), settings.basin_rain
     table = pd.DataFrame(
@@ -94,11 +94,18 @@ def basin_rain(
         )
         if choice.method != "mean":
             warn(
-                translate(
-                    "The gauges {names} have no positions, so their plain mean is taken. For "
-                    "Thiessen's method, give each a [[gauges]] table with its name, longitude and "
-                    "latitude, or with the office's weight.",
-                    names=", ".join(names),
+                note(
+                    translate(
+                        "The gauges {names} have no positions, so their plain mean is taken.",
+                        names=", ".join(names),
+                    ),
+                    remedy=translate(
+                        "For Thiessen's method, get their positions or the office's weights."
+                    ),
+                    in_file=translate(
+                        "For Thiessen's method, give each a [[gauges]] table with its name, "
+                        "longitude and latitude, or with the office's weight."
+                    ),
                 )
             )
     else:
@@ -158,23 +165,33 @@ def _result(
         unseen_mm = rain_mm[missing.index[missing[name]]].sum()
         if gauge.weight * unseen_mm > 0.01 * rain_mm.sum():
             warn(
-                translate(
-                    "{name} was out of order while {depth:.0f} mm fell on the basin. The other "
-                    "gauges stood in for it.",
-                    name=name,
-                    depth=unseen_mm,
+                note(
+                    translate(
+                        "{name} was out of order while {depth:.0f} mm fell on the basin. The "
+                        "other gauges stood in for it.",
+                        name=name,
+                        depth=unseen_mm,
+                    ),
+                    kind="gauge out of order",
+                    case=name,
+                    size=gauge.weight * unseen_mm,
                 )
             )
         # A gauge that is blocked reads 0, which no flag shows.
         beside_mm = gauges_mm.drop(columns=name).median(axis=1)[gauges_mm[name].notna()].sum()
         if beside_mm > 50 and not 1 / 3 < gauge.total_mm / beside_mm < 3:
             warn(
-                translate(
-                    "{name} caught {own:.0f} mm while the other gauges caught {others:.0f} mm. "
-                    "Check its unit, and whether it worked.",
-                    name=name,
-                    own=gauge.total_mm,
-                    others=beside_mm,
+                note(
+                    translate(
+                        "{name} caught {own:.0f} mm while the other gauges caught {others:.0f} mm.",
+                        name=name,
+                        own=gauge.total_mm,
+                        others=beside_mm,
+                    ),
+                    Weight.GRAVE,
+                    remedy=translate("Check its unit, and whether it worked."),
+                    kind="odd catch",
+                    case=name,
                 )
             )
     return BasinRain(rain_mm.rename("rain_mm"), method, table.rename_axis("gauge"))

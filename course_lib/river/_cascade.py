@@ -17,7 +17,7 @@ from course_lib.language import translate
 from course_lib.rainfall._frequency_maxima import separate_peaks
 from course_lib.rainfall.cascade import Cascade
 from course_lib.river import _range
-from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow
+from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, lacking
 from course_lib.river._settings import Design
 from course_lib.river._settings_values import Mistake
 
@@ -83,13 +83,18 @@ def own_cascade(rain_mm: pd.Series, measured_h: float) -> Cascade:
 
 
 def _too_little_rain() -> MissingInput:
-    return MissingInput(
+    return lacking(
         translate(
-            "A cascade needs hourly or finer rain with {count} wet days or more. Download a "
-            "few seasons of it and add them to files. Or take p and alpha from a similar "
-            "basin, as in lesson 10, and give them under [design].",
+            "A cascade needs hourly or finer rain with {count} wet days or more.",
             count=_WETTEST_DAYS,
-        )
+        ),
+        translate(
+            "Download a few seasons of it, or take the cascade's p and α from a similar basin."
+        ),
+        translate(
+            "Upload the rain under Files, or give p and alpha under [design], as found in lesson "
+            "10."
+        ),
     )
 
 
@@ -97,10 +102,9 @@ def checked_bursts(cascade: Cascade, rain_mm: pd.Series) -> pd.DataFrame:
     dt_h = check_record(rain_mm.to_frame())
     days_mm = wettest_days_mm(rain_mm, dt_h)
     if dt_h > 3 or not len(days_mm):
-        raise MissingInput(
-            translate(
-                "To test the cascade, download the hourly rain of some storms, and add it to files."
-            )
+        raise lacking(
+            translate("There is no hourly rain to test the cascade against."),
+            translate("Download the hourly rain of some storms."),
         )
     # Laid end to end from a midnight, each spell is one calendar day.
     step = rain_mm.index[1] - rain_mm.index[0]
@@ -116,5 +120,6 @@ def checked_bursts(cascade: Cascade, rain_mm: pd.Series) -> pd.DataFrame:
             ratio=outside.ratio[worst.index[0]],
         )
         in_file = translate("Try another alpha under [design]: a larger one gives more even rain.")
-        warn(note(finding, in_file=in_file))
+        remedy = translate("Try another evenness α for the cascade, and compare the floods.")
+        warn(note(finding, remedy=remedy, in_file=in_file))
     return table

@@ -12,13 +12,13 @@ import pandas as pd
 from course_lib._base.checks import check_record
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import CourseWarning, InputError, message_of, warn
-from course_lib._base.notes import Weight, note
+from course_lib._base.notes import Weight, note, sentences
 from course_lib._base.words import distribution_name
 from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency
 from course_lib.river import _record
-from course_lib.river._inputs import MissingInput, blamed_on, paths_of
+from course_lib.river._inputs import MissingInput, blamed_on, lacking, paths_of
 from course_lib.river._listing import listed
 from course_lib.river._readings import read_design_files
 from course_lib.river._season import in_season
@@ -130,14 +130,14 @@ def _of_own_rain(river: "River") -> tuple[pd.Series, str]:
         name = readings.daily_mm.count().idxmax()
         rain_mm = readings.daily_mm[name].rename("rain_mm")
         if whole_years(in_season(rain_mm, months)) >= FEWEST_YEARS:
-            warn(
-                translate(
-                    "The design rain is from the daily record of {name}. To choose another, name "
-                    "it under [design].",
-                    name=name,
-                )
+            credited = _credited(name, readings.daily_files[name])
+            finding = translate(
+                "The design rain is from the daily record of {name}.", name=credited
             )
-            source = _source(_credited(name, readings.daily_files[name]), 24, months)
+            remedy = translate("Check that this gauge has the basin's climate.")
+            how = translate("To choose another, name it under [design].")
+            warn(note(finding, remedy=remedy, in_file=sentences(remedy, how)))
+            source = _source(credited, 24, months)
             return seasonal_maxima(rain_mm, months), source
     records_mm = [river.basin_rain.rain_mm, *(each for _, each in readings.daily_mm.items())]
     years = max(whole_years(in_season(each, months)) for each in records_mm)
@@ -245,13 +245,19 @@ def _fit_named(maxima_mm: pd.Series, name: str) -> frequency.Distribution:
 
 
 def _too_few_years(years: int) -> MissingInput:
-    return MissingInput(
+    return lacking(
         translate(
             "A design rain needs ten whole years of rain, better thirty, and the record has "
-            "{years}. Download the daily rain (日別値, 降水量の日合計) of all years at the "
-            "nearest station from JMA's 過去の気象データ・ダウンロード, and add [design] with "
-            'files = ["daily_*.csv"]. Or give the office\'s table of 年最大日雨量 as '
-            'maxima = "file.csv".',
+            "{years}.",
             years=years,
-        )
+        ),
+        translate(
+            "Download the daily rain (日別値, 降水量の日合計) of all years at the nearest station "
+            "from JMA's 過去の気象データ・ダウンロード, or ask the office for its table of "
+            "年最大日雨量."
+        ),
+        translate(
+            'Upload it under Files, or add [design] with files = ["daily_*.csv"] or maxima = '
+            '"file.csv".'
+        ),
     )

@@ -16,6 +16,7 @@ import pandas as pd
 from course_lib._base.display import ShownAsTable, round_figure
 from course_lib._base.errors import message_of, warn
 from course_lib._base.notes import Weight, as_note, note, sentences
+from course_lib._base.notes import joined as joined_notes
 from course_lib.language import translate
 from course_lib.river import _design, _range, _roads
 from course_lib.river._inputs import MissingInput
@@ -240,11 +241,5 @@ def _warn_of_higher_flood(
 
 
 def _no_road(of_rain: str, of_peaks: str) -> str:
-    lacks = [as_note(of_rain), as_note(of_peaks)]
-    return note(
-        sentences(
-            translate("No road to a design flood has its input."), *(n.finding for n in lacks)
-        ),
-        remedy=sentences(*(each.remedy for each in lacks)),
-        in_file=sentences(*(each.in_file for each in lacks)),
-    )
+    finding = translate("No road to a design flood has its input.")
+    return joined_notes(note(finding, Weight.GRAVE), of_rain, of_peaks)

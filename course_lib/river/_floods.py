@@ -6,13 +6,14 @@ import pandas as pd
 
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError
-from course_lib._base.notes import Weight, note
+from course_lib._base.notes import Weight, as_note, merged, note
 from course_lib.language import translate
 from course_lib.river import _floods_notes
-from course_lib.river._inputs import MissingInput, blamed_on
+from course_lib.river._inputs import blamed_on, lacking
 from course_lib.river._listing import listed
 from course_lib.river._settings import Flood, Settings
 from course_lib.river._settings_values import Mistake
+from course_lib.runoff._floods_search import CUT_BY_GAP, about_flood
 from course_lib.runoff.floods import Floods
 from course_lib.runoff.separation import Separation, separate
 
@@ -34,11 +35,22 @@ def chosen_floods(record: pd.DataFrame, found: Floods | None, settings: Settings
         replaced = [pair for pair in proposed if _holds(choice, pair[0])]
         if not choice.use:
             if replaced:
-                notes.append(translate("{start} to {end} is left out, by choice.", **period))
+                notes.append(
+                    note(
+                        translate("{start} to {end} is left out, by choice.", **period),
+                        Weight.RECORD,
+                        kind="left out by choice",
+                        case=period["start"],
+                    )
+                )
             else:
                 notes.append(
-                    translate(
-                        "No flood peaks from {start} to {end}, so none is left out.", **period
+                    note(
+                        translate(
+                            "No flood peaks from {start} to {end}, so none is left out.", **period
+                        ),
+                        kind="nothing left out",
+                        case=period["start"],
                     )
                 )
             continue
@@ -60,39 +72,43 @@ def chosen_floods(record: pd.DataFrame, found: Floods | None, settings: Settings
                 )
         kept.append((flood, rows))
     if not kept:
-        raise MissingInput(
-            translate("Every flood is left out. Set use = true for one, under [[floods]].")
+        raise lacking(
+            translate("Every flood is left out."),
+            translate("Take at least one back into use."),
+            translate("Set use = true for one, under [[floods]]."),
         )
     kept.sort(key=lambda pair: pair[0].start)
     # The floods' numbers may have changed, so what was said of a gap is said anew.
-    about_gaps = [flood.notes[-1] for flood, _ in proposed if flood.table.attrs.get("cut_by_gap")]
     peaks = [show_time(peak_time(flood)) for flood, _ in kept] if choices else []
     of_search = [
         each
-        for each in (found.notes if found else ())
-        if not each.endswith(tuple(about_gaps)) and not any(peak in each for peak in peaks)
+        for each in map(as_note, found.notes if found else ())
+        if each.kind != CUT_BY_GAP and each.case not in peaks
     ]
     if months := settings.left_out_months:
         notes.append(_about_season(kept, months))
         kept = [pair for pair in kept if peak_time(pair[0]).month not in months]
     separations, records = zip(*kept, strict=True)
     of_search += [
-        translate("Flood {number}: {note}", number=number, note=flood.notes[-1])
+        about_flood(number, flood.notes[-1])
         for number, flood in enumerate(separations)
         if flood.table.attrs.get("cut_by_gap")
     ]
     notes += _floods_notes.of_search(of_search, months) + _floods_notes.of_floods(kept, record)
-    return Floods(separations, records, tuple(notes))
+    return Floods(separations, records, tuple(merged(notes)))
 
 
 def _about_season(floods: list[tuple[Separation, pd.DataFrame]], months: tuple[int, ...]) -> str:
     peaks = [peak_time(flood) for flood, _ in floods if peak_time(flood).month in months]
     if len(peaks) == len(floods):
-        raise MissingInput(
+        raise lacking(
+            translate("Every flood peaks in a month that is left out."),
             translate(
-                "Every flood peaks in left_out_months. Leave out fewer months, add the files of "
-                "other floods, or count smaller ones with min_peak_m3s."
-            )
+                "Leave out fewer months, get the records of other floods, or count smaller ones."
+            ),
+            translate(
+                "Shorten left_out_months, upload the records under Files, or lower min_peak_m3s."
+            ),
         )
     finding = translate(
         "Month(s) {months} are left out, by choice, and with them {count} flood(s): {times}. The "
@@ -128,7 +144,11 @@ def separate_at(
     rows = record.loc[min(first, choice.start) : max(last, choice.end)]
     flood = separate(rows, area_km2, choice.start, choice.end)
     flood = replace(
-        flood, notes=(translate("Its start and end were chosen by hand."), *flood.notes)
+        flood,
+        notes=(
+            note(translate("Its start and end were chosen by hand."), Weight.RECORD),
+            *flood.notes,
+        ),
     )
     if cut := [old for old, _ in replaced if old.table.attrs.get("cut_by_gap")]:
         flood = replace(flood, notes=(*flood.notes, cut[0].notes[-1]))

@@ -1,47 +1,35 @@
 """What a study says of its floods. A long record has dozens of notes, so each kind becomes one."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
 from course_lib._base.display import show_time
-from course_lib._base.notes import as_note, note, sentences
+from course_lib._base.notes import Note, as_note, note, sentences
 from course_lib.language import translate
 from course_lib.river._listing import listed
-from course_lib.runoff.separation import Separation
+from course_lib.runoff._floods_search import CUT_BY_GAP, about_flood
+from course_lib.runoff.separation import OVERFULL, Separation
 
-_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
-_MOST_OF_A_KIND = 2
 _LEAST_RATIO = 0.02  # As in a flood's own notes.
 _HIGHEST_END = 0.2  # Of the rise. A proposed end is lower, unless the recession is cut off.
 _MOST_BELOW_LINE = 0.05  # Of the direct runoff. A little is usual, and harmless.
 
 
-def _left_out_at(text: str) -> pd.Timestamp | None:
-    """The time of the high water, if this note of `find_floods` leaves one out."""
-    for time in _TIME.findall(text)[:1]:
-        opening = translate("The high water at {time} is left out. {reason}", time=time, reason="")
-        if text.startswith(opening):
-            return pd.Timestamp(time)
-    return None
-
-
 def overfull(notes: Iterable[str], months: Sequence[int]) -> list[pd.Timestamp]:
     """The high waters, outside those months, that were refused for running off more than fell."""
-    times = [_left_out_at(each) for each in notes if "km²" in each]  # No other refusal names it.
-    return [time for time in times if time and time.month not in months]
+    times = [pd.Timestamp(each.case) for each in map(as_note, notes) if each.kind == OVERFULL]
+    return [time for time in times if time.month not in months]
 
 
-def of_search(notes: list[str], months: Sequence[int]) -> list[str]:
-    """The notes of `find_floods`, without those on high waters in months that are left out."""
-    kinds: dict[str, list[str]] = {}
-    for each in notes:
-        time = _left_out_at(each)
-        if not (time and time.month in months) and not overfull([each], ()):
-            opening = re.split(r"\. |。", each)[:2]
-            kinds.setdefault(re.sub(r"[\d.]+", "", " ".join(opening)), []).append(each)
-    said = [each for kind in kinds.values() for each in _as_one(kind)]
+def of_search(notes: list[Note], months: Sequence[int]) -> list[Note]:
+    """The notes of `find_floods`, each with a time as its case, outside the months left out."""
+    said = [
+        each
+        for each in notes
+        if each.kind == CUT_BY_GAP  # Its flood is in use.
+        or (each.kind != OVERFULL and pd.Timestamp(each.case).month not in months)
+    ]
     if times := overfull(notes, months):
         finding = translate(
             "{count} high water(s) are left out, because more ran off than fell: {times}.",
@@ -54,20 +42,7 @@ def of_search(notes: list[str], months: Sequence[int]) -> list[str]:
     return said
 
 
-def _as_one(kind: list[str]) -> list[str]:
-    if len(kind) <= _MOST_OF_A_KIND:
-        return kind
-    first = as_note(kind[0])
-    more = translate(
-        "There are {count} more such cases: {times}.",
-        count=len(kind) - 1,
-        times=listed([time for each in kind[1:] for time in _TIME.findall(each)[:1]], 12),
-    )
-    finding = sentences(first.finding, more)
-    return [note(finding, first.weight, remedy=first.remedy, in_file=first.in_file)]
-
-
-def of_floods(floods: list[tuple[Separation, pd.DataFrame]], record: pd.DataFrame) -> list[str]:
+def of_floods(floods: list[tuple[Separation, pd.DataFrame]], record: pd.DataFrame) -> list[Note]:
     """What may spoil a fit. Each flood's own notes also say how its points were proposed."""
     follows_gap = record.discharge_m3s.isna().shift(fill_value=False)
     kinds: dict[str, list[int]] = {}
@@ -75,11 +50,9 @@ def of_floods(floods: list[tuple[Separation, pd.DataFrame]], record: pd.DataFram
         resumes_in_rain = follows_gap[rows.index[0]] and rows.rain_mm.iloc[0] > 0
         for doubt in _doubts(flood, resumes_in_rain):
             kinds.setdefault(doubt, []).append(number)
+    remedy = translate("Look at the hydrograph. Move the start or the end, or leave it out.")
     return [
-        note(
-            translate("Flood {number}: {note}", number=listed(numbers, 20), note=doubt),
-            remedy=translate("Look at the hydrograph. Move the start or the end, or leave it out."),
-        )
+        about_flood(listed(numbers, 20), note(doubt, remedy=remedy))
         for doubt, numbers in kinds.items()
     ]
 

@@ -7,12 +7,13 @@ import pandas as pd
 
 from course_lib._base.display import ShownAsTable, as_table
 from course_lib._base.errors import InputError, message_of, warn
+from course_lib._base.notes import note
 from course_lib._base.progress import counted
 from course_lib.channel.rating import Rating
 from course_lib.forecast import Noise, Skill, replay, score
 from course_lib.language import translate
 from course_lib.river._floods import peak_time
-from course_lib.river._inputs import MissingInput, blamed_on
+from course_lib.river._inputs import blamed_on, lacking
 from course_lib.river._settings import Forecast
 from course_lib.river._settings_values import Mistake, check_keys
 from course_lib.runoff.floods import Floods
@@ -65,10 +66,8 @@ def replay_floods(
 ) -> Forecasts:
     """`models` has one for each flood."""
     if floods[0].dt_h >= 24:
-        raise MissingInput(
-            translate(
-                "A forecast needs hourly rain and flow. Download them, and add them to files."
-            )
+        raise lacking(
+            translate("A forecast needs hourly rain and flow."), translate("Download them.")
         )
     if choice.levels_m and not ratings:
         raise Mistake(
@@ -78,9 +77,11 @@ def replay_floods(
     check_keys(choice.noise or {}, [each.name for each in fields(Noise)], ("forecast", "noise"))
     if len(floods) == 1:
         warn(
-            translate(
-                "With one flood, the forecasts use constants that were fitted to that very flood. "
-                "That is hindsight, and flatters them."
+            note(
+                translate(
+                    "With one flood, the forecasts use constants that were fitted to that very "
+                    "flood. That is hindsight, and flatters them."
+                )
             )
         )
     leads_h = choice.leads_h or tuple(floods[0].dt_h * n for n in _steps_ahead(floods[0].dt_h))

@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from course_lib._base.errors import InputError, message_of
+from course_lib._base.notes import as_note, note, sentences
 from course_lib.language import translate
 from course_lib.river._settings import Settings
 from course_lib.river._settings_values import Mistake, Place
@@ -22,6 +23,12 @@ class MissingInput(InputError):
     """A step lacks an input. The message says which download supplies it, and where it goes."""
 
     __module__ = "course_lib.river"
+
+
+def lacking(finding: str, remedy: str, how: str = "") -> MissingInput:
+    """The remedy says what to get, and `how` where it goes. By default it is one more record."""
+    how = how or translate("Upload it under Files, or add it to files in the river file.")
+    return MissingInput(note(finding, remedy=remedy, in_file=sentences(remedy, how)))
 
 
 @contextmanager
@@ -34,11 +41,12 @@ def blamed_on(*place: str | int) -> Iterator[None]:
     except InputError as error:
         message = message_of(error)
         if "files" in place and re.search(r"\w=", message):  # It offers an argument of a call.
-            message += "\n" + translate(
+            hint = translate(
                 "In the river file, write such an argument beside the path, as in files = "
                 '[{{path = "a.csv", quantity = "rain_mm", columns = {{2 = "rain_mm"}}}}]. For '
                 "dt_h=1, write step_min = 60."
             )
+            message = as_note(message).but(f"{message}\n{hint}")
         raise Mistake(place, message) from None
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import warn
+from course_lib._base.notes import note
 from course_lib.io import read_dem
 from course_lib.language import translate
 from course_lib.rainfall import losses
-from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, paths_of
+from course_lib.river._inputs import blamed_on, if_the_data_allow, lacking, paths_of
 from course_lib.river._settings import ModelChoice, Terrain
 from course_lib.runoff import storage
 from course_lib.runoff.calibration import Fit
@@ -45,13 +46,12 @@ def stores_to_try(choice: ModelChoice) -> dict[str, tuple[Any, Any]]:
 
 def need_floods(floods: Floods, count: int) -> Floods:
     if len(floods) < count:
-        raise MissingInput(
+        raise lacking(
             translate(
-                "This needs {count} floods, and there are {found}. Download the rain and the flow "
-                "of more floods and add them to files, or count smaller ones with min_peak_m3s.",
-                count=count,
-                found=len(floods),
-            )
+                "This needs {count} floods, and there are {found}.", count=count, found=len(floods)
+            ),
+            translate("Download the rain and the flow of more floods, or count smaller ones."),
+            translate("Upload them under Files, or lower min_peak_m3s."),
         )
     return floods
 
@@ -73,12 +73,17 @@ def loss_law(floods: Floods) -> losses.LossLaw:
 
 def catchment_of(folder: Path, terrain: Terrain | None, area_km2: float) -> Catchment:
     if terrain is None:
-        raise MissingInput(
+        raise lacking(
+            translate("There is no DEM."),
             translate(
-                "There is no DEM. Download the 10 m tiles (DEM10B) that cover the basin from GSI's "
-                '基盤地図情報ダウンロードサービス, and add [terrain] with dem = "tiles/*.zip" and '
-                "the flow gauge's longitude and latitude."
-            )
+                "Download the 10 m tiles (DEM10B) that cover the basin from GSI's "
+                "基盤地図情報ダウンロードサービス, and find the flow gauge's longitude and "
+                "latitude."
+            ),
+            translate(
+                'Upload the tiles under Files, or add [terrain] with dem = "tiles/*.zip", '
+                "longitude and latitude."
+            ),
         )
     paths = [
         path
@@ -159,11 +164,15 @@ def check_step(model: RunoffModel, floods: Floods) -> StepCheck:
             **facts,
         )
     else:
-        verdict = translate(
-            "The step may be too coarse. At twice its length, the flood of {start} would lose "
-            "{lost:z.1f} % of its peak on average, and at worst {worst:z.1f} %. What the step "
-            "itself hides cannot be seen, so look for finer rain and flow.",
-            **facts,
+        verdict = note(
+            translate(
+                "The step may be too coarse. At twice its length, the flood of {start} would lose "
+                "{lost:z.1f} % of its peak on average, and at worst {worst:z.1f} %.",
+                **facts,
+            ),
+            remedy=translate(
+                "What the step itself hides cannot be seen, so look for finer rain and flow."
+            ),
         )
         warn(verdict)
     return StepCheck(table, is_fine, verdict)

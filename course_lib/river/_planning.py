@@ -9,7 +9,7 @@ import pandas as pd
 
 from course_lib import design_storms
 from course_lib._base.checks import check_record
-from course_lib._base.errors import InputError, message_of, warn
+from course_lib._base.errors import InputError, warn
 from course_lib._base.notes import note
 from course_lib.channel import reservoir
 from course_lib.channel.network import Network
@@ -18,7 +18,7 @@ from course_lib.io import read_annual_maxima
 from course_lib.language import translate
 from course_lib.rainfall import frequency, intensity
 from course_lib.river._design_rain import FEWEST_YEARS, DesignRain, seasonal_maxima, whole_years
-from course_lib.river._inputs import MissingInput, blamed_on, paths_of
+from course_lib.river._inputs import blamed_on, if_the_data_allow, lacking, paths_of
 from course_lib.river._season import in_season
 from course_lib.river._settings import Dam, Intensity, Node, Settings
 from course_lib.river._settings_values import Mistake, Place, check_keys
@@ -37,11 +37,13 @@ _RULES = {
 
 def network_of(nodes: tuple[Node, ...], model: Callable[[], RunoffModel]) -> Network:
     if not nodes:
-        raise MissingInput(
+        raise lacking(
+            translate("The river is taken as one basin with no dam."),
             translate(
-                "The river is taken as one basin with no dam. To divide it, get the model diagram "
-                "(流出モデル図) and each dam's table and rule from the office, and add [[nodes]]."
-            )
+                "To divide it, get the model diagram (流出モデル図) and each dam's table and rule "
+                "from the office."
+            ),
+            translate("Add them to the river file as [[nodes]]."),
         )
     whole, parts = model(), {}
     for number, node in enumerate(nodes):
@@ -52,19 +54,25 @@ def network_of(nodes: tuple[Node, ...], model: Callable[[], RunoffModel]) -> Net
         network = Network(parts)
     if abs(network.area_km2 / whole.area_km2 - 1) > 0.02:
         warn(
-            translate(
-                "The sub-basins add up to {total:g} km², and the river's area is {area:g} km². "
-                "The network's outlet is then not the flow gauge.",
-                total=network.area_km2,
-                area=whole.area_km2,
+            note(
+                translate(
+                    "The sub-basins add up to {total:g} km², and the river's area is {area:g} "
+                    "km². The network's outlet is then not the flow gauge.",
+                    total=network.area_km2,
+                    area=whole.area_km2,
+                )
             )
         )
     has_reach = any(node.muskingum or node.channel for node in nodes)
     if has_reach and any(node.area_km2 and not node.constants for node in nodes):
         warn(
-            translate(
-                "A sub-basin has the whole river's constants, which hold the channels' delay "
-                "already, so the reaches count it twice. Give it its own constants."
+            note(
+                translate(
+                    "A sub-basin has the whole river's constants, which hold the channels' delay "
+                    "already, so the reaches count it twice."
+                ),
+                remedy=translate("Give it constants of its own."),
+                in_file=translate("Give it its own constants under [[nodes]]."),
             )
         )
     return network
@@ -121,12 +129,13 @@ def intensity_curves(
     table = gauges_mm()
     rain_mm = table[table.count().idxmax()].rename("rain_mm") if len(table.columns) else None
     if rain_mm is None or whole_years(rain_mm) < FEWEST_YEARS or check_record(table) > 1:
-        raise MissingInput(
+        raise lacking(
+            translate("Intensity curves need ten years of short rain."),
             translate(
-                "Intensity curves need ten years of short rain. Download the 10-minute, 1-hour and "
-                "daily maxima (10分間・1時間・日降水量の最大) from JMA's "
-                '過去の気象データ・ダウンロード, and add [intensity] with maxima = "file.csv".'
-            )
+                "Download the 10-minute, 1-hour and daily maxima (10分間・1時間・日降水量の最大) "
+                "from JMA's 過去の気象データ・ダウンロード."
+            ),
+            translate('Upload them under Files, or add [intensity] with maxima = "file.csv".'),
         )
     with blamed_on("intensity"):
         return intensity.analyse(rain_mm, choice.minutes or None, formula=choice.formula)
@@ -147,12 +156,13 @@ def plan_of(
             maxima_mm = seasonal_maxima(rain_mm, settings.left_out_months, choice.duration_h)
             depth_mm = float(_fitted(maxima_mm, design_rain().distribution.name).quantile(years))
     else:
-        raise MissingInput(
+        raise lacking(
             translate(
-                "The record is too short for the design rain of {hours:g} h. Take it from the "
-                "office's plan, and give it as depth_mm under [plan].",
+                "The record is too short for the design rain of {hours:g} h.",
                 hours=choice.duration_h,
-            )
+            ),
+            translate("Take it from the office's plan."),
+            translate("Give it as depth_mm under [plan]."),
         )
     with blamed_on("plan"):
         limits = [design_storms.Limit(each.duration_h, each.depth_mm) for each in choice.limits]
@@ -166,16 +176,17 @@ def plan_of(
             most_ratio=choice.most_ratio,
             climate_factor=choice.climate_factor,
         )
-    try:
+    with if_the_data_allow():
         _ = plan.basic_storm
-    except InputError as error:
-        remedy = translate("Download the rain of larger storms, and add it to files.")
-        raise MissingInput(message_of(error) + " " + remedy) from None
     if not limits:
         warn(
-            translate(
-                "No storm was tested for bursts that stretching makes too rare. Give the office's "
-                "limits under [plan]."
+            note(
+                translate("No storm was tested for bursts that stretching makes too rare."),
+                remedy=translate(
+                    "Get the office's limits on rain in short spells, and test the storms against "
+                    "them."
+                ),
+                in_file=translate("Give the office's limits under [plan]."),
             )
         )
     for each in plan.notes:

@@ -11,7 +11,7 @@ import numpy as np
 
 from course_lib._base.checks import check_record
 from course_lib._base.errors import InputError, message_of, warn
-from course_lib._base.notes import Weight, note, sentences
+from course_lib._base.notes import Weight, as_note, note, sentences
 from course_lib.channel.network import Network
 from course_lib.channel.reservoir import Reservoir
 from course_lib.channel.routing import ChannelStorage, Muskingum
@@ -72,11 +72,11 @@ def _runoff(river: "River") -> None:
     is_long = len(both) * dt_h >= 24 * YEAR_DAYS  # Over less, the basin may drain what it stored.
     lost_mm_a_year = (1 - balance) * both.rain_mm.mean() * 365 * 24 / dt_h
     floods, months = river._found, river.settings.left_out_months
-    about_search = floods.notes if floods else []
+    about_search = floods.notes if floods else ()
     try:
         floods = river.floods
     except InputError as error:  # If none was found, this names the first few high waters.
-        about_search = about_search or message_of(error).splitlines()
+        about_search = about_search or as_note(message_of(error)).parts
     count, ratio, refused = 0, balance, overfull(about_search, months)
     if floods:
         count, totals_mm = len(floods), floods.table[["direct_runoff_mm", "total_rain_mm"]].sum()
@@ -155,9 +155,9 @@ def _likely(slips: dict[str, float], ratio: float) -> str:
 
 def _units_in_file() -> str:
     return translate(
-        "Correct area_km2, or give a file its true unit, as in files = "
-        '[{{path = "a.csv", units = {{discharge_m3s = "mm/h"}}}}]. Others are "L/s", and '
-        'rain_mm = "0.1mm".',
+        "Correct the area (area_km2) under Decisions, or give a file its true unit, as in files = "
+        '[{{path = "a.csv", units = {{discharge_m3s = "mm/h"}}}}]. Others are "L/s", and rain_mm '
+        '= "0.1mm".'
     )
 
 
@@ -375,7 +375,16 @@ def _check_delay(name: str, delay_h: float, area_km2: float) -> None:
         else:
             cause = translate("If that is in minutes, it is {hours:.2g} h.", hours=delay_h / 60)
         remedy = translate("Give it in hours.")
-        warn(note(sentences(finding, cause), Weight.GRAVE, remedy=remedy))
+        warn(
+            note(
+                sentences(finding, cause),
+                Weight.GRAVE,
+                remedy=remedy,
+                kind="delay",
+                case=name,
+                size=delay_h,
+            )
+        )
 
 
 def _basin_lag(river: "River") -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib._base.progress import counted
 from course_lib.io._conventions import DAY_S, DISCHARGE, RAIN, STAGE
 from course_lib.io._records import read_series, read_tables
@@ -18,7 +19,7 @@ from course_lib.io._records.options import Options, names_of
 from course_lib.io._records.series import Series, series_of
 from course_lib.io._sources import File, files_of
 from course_lib.language import translate
-from course_lib.river._inputs import MissingInput, blamed_on, paths_of
+from course_lib.river._inputs import blamed_on, lacking, paths_of
 from course_lib.river._settings import Settings, Source
 from course_lib.river._settings_values import Mistake, Place
 
@@ -52,11 +53,12 @@ def options_of(source: Source) -> dict[str, Any]:
 
 def read_readings(folder: Path, settings: Settings) -> Readings:
     if not settings.files and not any(gauge.files for gauge in settings.gauges):
-        raise MissingInput(
+        raise lacking(
+            translate("The study has no files yet."),
             translate(
-                "The study has no files yet. Download hourly rain, and discharge or stage, from "
-                "水文水質データベース or the prefecture. Upload them, or list them under files."
-            )
+                "Download hourly rain, and discharge or stage, from 水文水質データベース or the "
+                "prefecture."
+            ),
         )
     rain, flows = _read(folder, settings.files, ("files",), settings)
     # Daily values would smooth the floods, so they are used only if there is nothing finer.
@@ -68,17 +70,21 @@ def read_readings(folder: Path, settings: Settings) -> Readings:
         gauges, unlisted = _select(gauges, is_daily=False), _select(unlisted, is_daily=False)
         if unused := [each.sheet.name for each in flows if each.step_s == DAY_S]:
             warn(
-                translate(
-                    "The daily flow in {names} is not used, as there is a finer record.",
-                    names=", ".join(dict.fromkeys(unused)),
+                note(
+                    translate(
+                        "The daily flow in {names} is not used, as there is a finer record.",
+                        names=", ".join(dict.fromkeys(unused)),
+                    ),
+                    Weight.RECORD,
                 )
             )
         flows = [each for each in flows if each.step_s != DAY_S]
     if unlisted:
         warn(
-            translate(
-                "The rain of {names} is not used. To use it, add it under [[gauges]].",
-                names=", ".join(unlisted),
+            note(
+                translate("The rain of {names} is not used.", names=", ".join(unlisted)),
+                Weight.RECORD,
+                in_file=translate("To use it, add it under [[gauges]]."),
             )
         )
 
@@ -99,11 +105,18 @@ def read_readings(folder: Path, settings: Settings) -> Readings:
         table = join(columns, replace(options, dt_h=dt_h or None))
         report(table, [each.table for parts in columns.values() for each in parts], options)
         daily_mm = join(daily, options) if daily else pd.DataFrame()
+        report(daily_mm, [each.table for parts in daily.values() for each in parts], options)
     rain_step_s = max((each.step_s or 0 for name in gauges for each in columns[name]), default=0)
     if rain_step_s > 3600 * dt_h + 1:
         warn(
-            translate(
-                "step_min is finer than the rain, which was spread evenly. That adds no detail."
+            note(
+                translate(
+                    "The chosen step is finer than the rain, which was spread evenly. That adds "
+                    "no detail."
+                ),
+                text=translate(
+                    "step_min is finer than the rain, which was spread evenly. That adds no detail."
+                ),
             )
         )
     attrs, table.attrs = table.attrs, {}

@@ -11,11 +11,12 @@ from course_lib._base.checks import check_record, runs_of
 from course_lib._base.display import show_time
 from course_lib._base.errors import warn
 from course_lib._base.notes import Weight, note
+from course_lib._base.words import quantity_name
 from course_lib.channel import rating
 from course_lib.io import Quality, fill_gaps, quality, read_gaugings
 from course_lib.language import translate
 from course_lib.rainfall.areal import from_degrees
-from course_lib.river._inputs import MissingInput, blamed_on, paths_of
+from course_lib.river._inputs import blamed_on, lacking, paths_of
 from course_lib.river._readings import Readings
 from course_lib.river._settings import Curve, Discard, Repair, Settings
 from course_lib.river._settings_values import Mistake
@@ -81,7 +82,7 @@ def long_rain_without(
                 start=show_time(each.start),
                 depth=wrong_mm.max(),
             )
-            warn(note(finding, Weight.RECORD))
+            warn(note(finding, Weight.RECORD, kind="discarded", case=show_time(each.start)))
     return rain_mm
 
 
@@ -105,13 +106,18 @@ def downloaded(record: pd.DataFrame) -> list[pd.DataFrame]:
 def curves_of(folder: Path, curves: Sequence[Curve]) -> dict[pd.Timestamp | None, rating.Rating]:
     """Each curve by the time from which it holds, in order. None is from the beginning."""
     if not curves:
-        raise MissingInput(
+        raise lacking(
             translate(
                 "There is no rating curve, which is needed only where the files hold stage and no "
-                "discharge. Ask the station's office for its H–Q constants, and add [rating] with "
-                "a = … and b = … for Q = a (H + b)². Or ask for its gaugings (流量観測), and add "
-                '[rating] with gaugings = "file.csv".'
-            )
+                "discharge."
+            ),
+            translate(
+                "Ask the station's office for its H–Q constants, or for its gaugings (流量観測)."
+            ),
+            translate(
+                "Upload the gaugings under Files, or add [rating] with a = … and b = … for Q = a "
+                '(H + b)², or with gaugings = "file.csv".'
+            ),
         )
     found = {}
     for number, curve in enumerate(curves):
@@ -140,10 +146,11 @@ def rated(flow: pd.DataFrame, curves: dict[pd.Timestamp | None, rating.Rating]) 
     lacking = discharge_m3s.isna() & flow.stage_m.notna()
     if "discharge_m3s" in flow and lacking.any():
         warn(
-            translate(
-                "{count} missing discharge(s) were taken from the stage. Check that both are of "
-                "one station.",
-                count=lacking.sum(),
+            note(
+                translate(
+                    "{count} missing discharge(s) were taken from the stage.", count=lacking.sum()
+                ),
+                remedy=translate("Check that both are of one station."),
             )
         )
     for start, curve in reversed(curves.items()):
@@ -153,10 +160,13 @@ def rated(flow: pd.DataFrame, curves: dict[pd.Timestamp | None, rating.Rating]) 
         lacking = lacking & ~rows
     if lacking.any():
         warn(
-            translate(
-                "{count} stage(s) are from before the first rating curve's start, and have no "
-                "discharge.",
-                count=lacking.sum(),
+            note(
+                translate(
+                    "{count} stage(s) are from before the first rating curve came into use, and "
+                    "have no discharge.",
+                    count=lacking.sum(),
+                ),
+                remedy=translate("Ask the office for the earlier curve."),
             )
         )
     return flow.assign(discharge_m3s=discharge_m3s)
@@ -202,11 +212,14 @@ def check_outline(polygon: Any, area_km2: float) -> None:
     own_km2 = from_degrees(polygon, polygon.centroid).area / 1e6
     if abs(own_km2 / area_km2 - 1) > 0.1:
         warn(
-            translate(
-                "The outline holds {own:.4g} km², but area_km2 is {given:g}. Check that it is the "
-                "basin above this flow gauge.",
-                own=own_km2,
-                given=area_km2,
+            note(
+                translate(
+                    "The outline holds {own:.4g} km², but the basin's area is given as {given:g} "
+                    "km².",
+                    own=own_km2,
+                    given=area_km2,
+                ),
+                remedy=translate("Check that it is the basin above this flow gauge."),
             )
         )
 
@@ -221,13 +234,22 @@ def warn_of_suspects(found: Quality, gauges_mm: pd.DataFrame) -> None:
     for name, table in suspects.items():
         if len(table):
             warn(
-                translate(
-                    "{name} has {count} suspicious value(s), the first {value:g} at {time}: "
-                    "{reason}. If one is wrong, list it under [[repair.discard]].",
-                    name=name,
-                    count=len(table),
-                    value=table.value.iloc[0],
-                    time=show_time(table.time.iloc[0]),
-                    reason=table.reason.iloc[0],
+                note(
+                    translate(
+                        "{name} has {count} suspicious value(s), the first {value:g} at {time}: "
+                        "{reason}.",
+                        name=quantity_name(name),
+                        count=len(table),
+                        value=table.value.iloc[0],
+                        time=show_time(table.time.iloc[0]),
+                        reason=table.reason.iloc[0],
+                    ),
+                    remedy=translate(
+                        "Check them against their source, and discard any that is wrong."
+                    ),
+                    in_file=translate("If one is wrong, list it under [[repair.discard]]."),
+                    kind="suspects" if name in gauges_mm else "",
+                    case=name,
+                    size=len(table),
                 )
             )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from course_lib._base.checks import Array, check_record
 from course_lib._base.errors import warn
-from course_lib._base.notes import Weight, note
+from course_lib._base.notes import Weight, note, sentences
 from course_lib.design_storms import Plan
 from course_lib.design_storms._plan import peak_at_depth_m3s
 from course_lib.io import read_annual_maxima
@@ -63,11 +63,8 @@ def annual_peaks(river: "River") -> pd.Series:
 
 def _asking_for_peaks(finding: str, weight: Weight) -> str:
     remedy = translate("Ask the office for its table of annual peak flows (年最大流量).")
-    in_file = translate(
-        "Ask the office for its table of annual peak flows (年最大流量), and add [design] with "
-        'peaks = "file.csv".'
-    )
-    return note(finding, weight, remedy=remedy, in_file=in_file)
+    how = translate('Upload it under Files, or add [design] with peaks = "file.csv".')
+    return note(finding, weight, remedy=remedy, in_file=sentences(remedy, how))
 
 
 def _listed_peaks(river: "River") -> pd.Series:

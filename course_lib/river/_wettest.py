@@ -16,7 +16,7 @@ from course_lib._base.errors import CourseWarning, warn
 from course_lib._base.notes import note
 from course_lib.design_storms import pick_storms
 from course_lib.language import translate
-from course_lib.river._inputs import MissingInput, if_the_data_allow
+from course_lib.river._inputs import if_the_data_allow, lacking
 from course_lib.runoff.model import RunoffModel
 
 _FEWEST_STORMS = 10  # A longer record gives one for each year, like its annual maxima.
@@ -97,7 +97,10 @@ def wettest_storms(rain_mm: pd.Series, flow_m3s: pd.Series, model: RunoffModel) 
         }
     table = pd.DataFrame.from_dict(rows, "index").rename_axis("storm")
     if not table.gauged_m3s.any():
-        raise MissingInput(translate("The gauge shows no flow in any of the wettest storms."))
+        raise lacking(
+            translate("The gauge shows no flow in any of the wettest storms."),
+            translate("Get the flow of those storms."),
+        )
     gauged_m3s = table.gauged_m3s.where(table.gauged_m3s > 0)
     table["peak_error_percent"] = 100 * (table.computed_m3s / gauged_m3s - 1)
     bias = float(table.computed_m3s.sum() / table.gauged_m3s.sum())

@@ -16,10 +16,12 @@ from scipy.ndimage import maximum_filter1d
 from course_lib._base.checks import runs_of
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, message_of
+from course_lib._base.notes import Note, Weight, joined, note, reworded
 from course_lib.language import translate
 from course_lib.runoff._separation_proposal import datum_of, extent_of, without_spikes
 from course_lib.runoff.separation import Separation, separate
 
+CUT_BY_GAP = "cut by a gap"  # A kind of note.
 FEWEST_STEPS = 4  # A start, an end, and a crest of two steps: one step alone is taken for a spike.
 LEAST_RISE = 0.5  # Of the height. Less is a bump on high water, not a flood of its own.
 LEAST_PROMINENCE = 0.1  # Of the flow. Less is a ripple, as any high baseflow has.
@@ -73,13 +75,8 @@ class Search:
             for window in self._windows(first, stop):
                 self._take(window, (first, stop), peaks)
                 self.outlined[window.first : window.stop] = True
-        notes = [
-            translate(
-                "The high water at {time} is left out. {reason}",
-                time=show_time(time),
-                reason=reason,
-            )
-            for time, reason in sorted(self.left_out.items())
+        notes: list[str] = [
+            _high_water(time, reason) for time, reason in sorted(self.left_out.items())
         ]
         return sorted(self.found, key=lambda each: each.flood.start), notes + self._unseen_storms()
 
@@ -146,18 +143,21 @@ class Search:
         # A break in the record is just outside the window.
         gaps = self.gaps.describe(whole.first - 1, whole.stop + 1)
         if missing.any():
-            reason = translate("A gap cuts it.")
+            reason = note(translate("A gap cuts it."))
         elif kept:
-            reason = translate(
-                "It is a small peak beside a larger flood. To study it, give its start and end to "
-                "separate."
+            reason = note(
+                translate("It is a small peak beside a larger flood."),
+                Weight.RECORD,
+                in_script=translate("To study it, give its start and end to separate."),
+                remedy=translate("To study it, choose its start and end by hand."),
+                in_file=translate("To study it, give its start and end under [[floods]]."),
             )
         peaks = [whole.peak, *(peak for peak in all_peaks if whole.first <= peak < whole.stop)]
         for peak in peaks if kept else peaks[:1]:
             if not any(flood.start <= self.record.index[peak] <= flood.end for flood in kept):
                 near = self.record.discharge_m3s.iloc[max(peak - 1, 0) : peak + 2].dropna()
                 time = near.idxmax() if len(near) else self.record.index[peak]
-                self.left_out[time] = f"{reason} {gaps}".strip()
+                self.left_out[time] = joined(reason, gaps)
 
     def _separate(self, record: pd.DataFrame, window: Window) -> Separation:
         """Separate a flood, unless much of its rise or its fall is outside the window."""
@@ -194,10 +194,16 @@ class Search:
                 is_cut = True
         if not is_cut:
             return ""
-        return translate(
-            "A gap cuts into this flood or the rain before it, so its initial loss, its runoff "
-            "ratio and any fit to it may be wrong. {gaps}",
-            gaps=self.gaps.describe(min(storm, whole.first - 1), whole.stop + 1),
+        return joined(
+            note(
+                translate(
+                    "A gap cuts into this flood or the rain before it, so its initial loss, its "
+                    "runoff ratio and any fit to it may be wrong."
+                ),
+                kind=CUT_BY_GAP,
+                case=show_time(flood.start),
+            ),
+            self.gaps.describe(min(storm, whole.first - 1), whole.stop + 1),
         )
 
     def _unseen_storms(self) -> list[str]:
@@ -207,20 +213,47 @@ class Search:
         least_mm = RAIN_OF_A_HIDDEN_FLOOD * min(each.flood.total_rain_mm for each in self.found)
         rain_mm = self.bridged.rain_mm.to_numpy()
         return [
-            translate(
-                "{depth_mm:.0f} mm of rain fell during a gap, which may hide a flood. {gaps}",
-                depth_mm=rain_mm[first:stop].sum(),
-                gaps=self.gaps.describe(first, stop),
+            joined(
+                note(
+                    translate(
+                        "{depth_mm:.0f} mm of rain fell during a gap, which may hide a flood.",
+                        depth_mm=rain_mm[first:stop].sum(),
+                    ),
+                    kind="hidden flood",
+                    case=show_time(self.record.index[first]),
+                    size=rain_mm[first:stop].sum(),
+                ),
+                self.gaps.describe(first, stop),
             )
             for first, stop in self.gaps.flow_runs
             if rain_mm[first:stop][~self.outlined[first:stop]].sum() >= least_mm
         ]
 
 
+def _high_water(time: pd.Timestamp, reason: str) -> Note:
+    """It is of its reason's kind, and its case is the time of its peak."""
+    case = show_time(time)
+    return reworded(
+        reason,
+        lambda words: translate(
+            "The high water at {time} is left out. {reason}", time=case, reason=words
+        ),
+        case=case,
+    )
+
+
+def about_flood(number: object, text: str) -> Note:
+    return reworded(
+        text, lambda words: translate("Flood {number}: {note}", number=number, note=words)
+    )
+
+
 def _resumes_in_rain(time: pd.Timestamp) -> str:
-    return translate(
-        "The record resumes at {time} in rain, so the initial loss may be too low.",
-        time=show_time(time),
+    return note(
+        translate(
+            "The record resumes at {time} in rain, so the initial loss may be too low.",
+            time=show_time(time),
+        )
     )
 
 
@@ -252,33 +285,63 @@ class Gaps:
         flow = [run for run in self.flow_runs if run[0] < stop and run[1] > first]
         short = [run for run in flow if self.can_bridge(*run)]
         long = [run for run in flow if not self.can_bridge(*run)]
-        sentences = []
+        notes = []
         if rain:
-            sentences.append(
-                translate(
-                    "The rain is missing in {count} step(s), the first at {time}. Enter it from a "
-                    "nearby gauge or, only if it was dry, use fill_gaps(record, {hours}, "
-                    "rain_as_zero=True).",
-                    **self._facts(rain),
+            notes.append(
+                note(
+                    translate(
+                        "The rain is missing in {count} step(s), the first at {time}.",
+                        **self._facts(rain),
+                    ),
+                    in_script=translate(
+                        "Enter it from a nearby gauge or, only if it was dry, use "
+                        "fill_gaps(record, {hours}, rain_as_zero=True).",
+                        **self._facts(rain),
+                    ),
+                    remedy=translate(
+                        "Take it from a nearby gauge or, only if it was dry, count it as no rain."
+                    ),
+                    in_file=translate(
+                        "Upload a nearby gauge's rain under Files or, only if it was dry, write "
+                        "longest_gap_h = {hours} and rain_gaps_are_dry = true under [repair].",
+                        **self._facts(rain),
+                    ),
                 )
             )
         if short:
-            sentences.append(
-                translate(
-                    "The discharge is missing in {count} step(s), the first at {time}. If a "
-                    "straight line between the readings will do, use fill_gaps(record, {hours}).",
-                    **self._facts(short),
+            notes.append(
+                note(
+                    translate(
+                        "The discharge is missing in {count} step(s), the first at {time}.",
+                        **self._facts(short),
+                    ),
+                    in_script=translate(
+                        "If a straight line between the readings will do, use fill_gaps(record, "
+                        "{hours}).",
+                        **self._facts(short),
+                    ),
+                    remedy=translate(
+                        "If a straight line between the readings will do, fill the gap with it."
+                    ),
+                    in_file=translate(
+                        "If a straight line between the readings will do, write longest_gap_h = "
+                        "{hours} under [repair].",
+                        **self._facts(short),
+                    ),
                 )
             )
         if long:
-            sentences.append(
-                translate(
-                    "The discharge is missing in {count} step(s), the first at {time}, and cannot "
-                    "be filled from its neighbours. Add readings for that time.",
-                    **self._facts(long),
+            notes.append(
+                note(
+                    translate(
+                        "The discharge is missing in {count} step(s), the first at {time}, and "
+                        "cannot be filled from its neighbours.",
+                        **self._facts(long),
+                    ),
+                    remedy=translate("Add readings for that time."),
                 )
             )
-        return " ".join(sentences)
+        return joined(*notes)
 
     def _facts(self, runs: list[tuple[int, int]]) -> dict[str, object]:
         steps = np.diff(runs).ravel()

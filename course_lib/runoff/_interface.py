@@ -15,6 +15,7 @@ from course_lib._base.checks import HOUR, Array, check_number
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import Steps, check_steps
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 
@@ -104,10 +105,14 @@ class Simulation(ShownAsTable):
         if self.storage_mm.min() > -0.005:
             return ()
         return (
-            translate(
-                "The model overshoots: it releases up to {depth_mm:.2f} mm more than it was "
-                "given. Runoff is held at zero until rain repays that.",
-                depth_mm=-self.storage_mm.min(),
+            note(
+                translate(
+                    "The model overshoots: it releases up to {depth_mm:.2f} mm more than it was "
+                    "given. Runoff is held at zero until rain repays that.",
+                    depth_mm=-self.storage_mm.min(),
+                ),
+                kind="overshoot",
+                size=-self.storage_mm.min(),
             ),
         )
 
@@ -243,13 +248,20 @@ def check_goes_on(last: pd.Timestamp, first: pd.Timestamp, dt_h: float) -> None:
     comparable = (last.tz is None) == (first.tz is None)
     if not comparable or abs((first - last) / HOUR - dt_h) > 0.01 * dt_h:
         warn(
-            translate(
-                "The state is of {last}, so the next step ends at {expected}, but the rain starts "
-                "with {first}. It was run as if it followed at once. Give the rain from "
-                "{expected} on.",
-                last=show_time(last),
-                expected=show_time((last + dt_h * HOUR).round("s")),
-                first=show_time(first),
+            note(
+                translate(
+                    "The rain of {first} was run as if it followed {last} at once.",
+                    last=show_time(last),
+                    first=show_time(first),
+                ),
+                text=translate(
+                    "The state is of {last}, so the next step ends at {expected}, but the rain "
+                    "starts with {first}. It was run as if it followed at once. Give the rain "
+                    "from {expected} on.",
+                    last=show_time(last),
+                    expected=show_time((last + dt_h * HOUR).round("s")),
+                    first=show_time(first),
+                ),
             )
         )
 

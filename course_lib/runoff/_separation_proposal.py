@@ -18,6 +18,7 @@ from scipy.ndimage import median_filter
 from course_lib._base.checks import Array, check_series
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.runoff.recession import fit_recession
 
@@ -97,11 +98,15 @@ def _highest_rise(flow_m3s: Array, measured_m3s: Array, times: pd.DatetimeIndex)
     rises = np.flatnonzero(np.diff(flow_m3s) > 0) + 1
     if rises.size == 0:
         raise InputError(
-            translate(
-                "The river does not rise for more than a step between {first} and {last}, so no "
-                "flood can be proposed. Choose a period with a flood, or give start and end.",
-                first=show_time(times[0]),
-                last=show_time(times[-1]),
+            note(
+                translate(
+                    "The river does not rise for more than a step between {first} and {last}, so "
+                    "no flood can be proposed.",
+                    first=show_time(times[0]),
+                    last=show_time(times[-1]),
+                ),
+                remedy=translate("Choose a period with a flood, or give start and end."),
+                kind="no rise",
             )
         )
     peak = rises[np.argmax(flow_m3s[rises])]
@@ -191,15 +196,20 @@ def _propose_end(
     begin = crest + np.argmax(above_m3s < BELOW_CREST * above_m3s[0])
     trough = len(falling) - 1
     if flow_m3s[trough] - datum_m3s > LOW_FLOW * height_m3s:
-        return trough, translate(
-            "The end is proposed: the lowest point after the peak. The river is still high there, "
-            "so some direct runoff is cut off and the runoff ratio is too low. Use a longer "
-            "record if you have one."
+        return trough, note(
+            translate(
+                "The end is proposed: the lowest point after the peak. The river is still high "
+                "there, so some direct runoff is cut off and the runoff ratio is too low."
+            ),
+            remedy=translate("Use a longer record if you have one."),
         )
     if trough - begin < FEWEST_RECESSION_STEPS or measured_m3s[begin:].min() <= datum_m3s:
-        return trough, translate(
-            "The end is proposed: the lowest point after the peak, because the recession is too "
-            "short, or runs dry, and three lines cannot be fitted to it."
+        return trough, note(
+            translate(
+                "The end is proposed: the lowest point after the peak, because the recession is "
+                "too short, or runs dry, and three lines cannot be fitted to it."
+            ),
+            Weight.RECORD,
         )
     # On a high baseflow, ln q would flatten while much direct runoff is still to come.
     lowered = falling.assign(discharge_m3s=measured_m3s - datum_m3s)
@@ -209,9 +219,12 @@ def _propose_end(
     too_high = flow_m3s[end] - start_m3s > HIGHEST_END * (flow_m3s[0] - start_m3s)
     on_a_bump = flow_m3s[end] - datum_m3s > BUMP * (flow_m3s[crest : end + 1].min() - datum_m3s)
     if too_high or on_a_bump or not 0 < first_h < third_h:
-        return trough, translate(
-            "The end is proposed: the lowest point after the peak, because the recession shows "
-            "no clear break to a slower flow before it."
+        return trough, note(
+            translate(
+                "The end is proposed: the lowest point after the peak, because the recession "
+                "shows no clear break to a slower flow before it."
+            ),
+            Weight.RECORD,
         )
     how = translate(
         "The end is proposed: the second break of three lines fitted to ln q from {first} to "
@@ -224,7 +237,7 @@ def _propose_end(
             "The baseflow is high, so {datum_m3s:.3g} m³/s was taken off the flow for that fit.",
             datum_m3s=datum_m3s,
         )
-    return end, how
+    return end, note(how, Weight.RECORD)
 
 
 def _propose_start(
@@ -235,14 +248,18 @@ def _propose_start(
     )
     early = above_line[: peak - rise + 1]
     if -early[early < 0].sum() > MOST_BELOW_LINE * above_line.sum():
-        return rise + int(np.argmin(early)), translate(
-            "The start is proposed: the point from which the river rises faster than the "
-            "baseflow line."
+        return rise + int(np.argmin(early)), note(
+            translate(
+                "The start is proposed: the point from which the river rises faster than the "
+                "baseflow line."
+            ),
+            Weight.RECORD,
         )
     if rise > 0 and measured_m3s[rise] < DROPOUT * flow_m3s[rise]:
         rise -= 1
-    return rise, translate(
-        "The start is proposed: the last low point before the river rises to its peak."
+    return rise, note(
+        translate("The start is proposed: the last low point before the river rises to its peak."),
+        Weight.RECORD,
     )
 
 

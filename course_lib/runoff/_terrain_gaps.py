@@ -7,6 +7,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from course_lib._base.checks import Array
+from course_lib._base.notes import Weight, note
 from course_lib._geo.dem import Dem
 from course_lib.language import translate
 
@@ -144,7 +145,7 @@ def check_coverage(
     dem: Dem, holes: np.ndarray, mask: np.ndarray, outlet: tuple[int, int]
 ) -> tuple[list[str], list[str]]:
     """Warnings, and notes that need none."""
-    doubts, notes = [], []
+    doubts, notes = list[str](), list[str]()
     beyond = np.isnan(dem.elevation_m) & ~holes
     if holes.any():
         patches, _ = ndimage.label(holes, AROUND)
@@ -156,32 +157,42 @@ def check_coverage(
         cell_km2 = dem.dx_m * dem.dy_m / 1e6
         if inside.any():
             notes.append(
-                translate(
-                    "{count} cell(s) without data ({area:.3g} km² in {holes} hole(s)) were taken "
-                    "as inland water. They pass the flow on, at the level of their lowest banks.",
-                    count=inside.sum(),
-                    area=inside.sum() * cell_km2,
-                    holes=len(np.unique(patches[inside])),
+                note(
+                    translate(
+                        "{count} cell(s) without data ({area:.3g} km² in {holes} hole(s)) were "
+                        "taken as inland water. They pass the flow on, at the level of their "
+                        "lowest banks.",
+                        count=inside.sum(),
+                        area=inside.sum() * cell_km2,
+                        holes=len(np.unique(patches[inside])),
+                    ),
+                    Weight.RECORD,
                 )
             )
         sizes_km2 = np.bincount(patches[inside & unexplained], minlength=1) * cell_km2
         if sizes_km2.max() > _LARGEST_POND_KM2:
             doubts.append(
-                translate(
-                    "A gap of {area:.3g} km² in the data, from {cell} on, was taken as a lake or "
-                    "a river. If a tile is missing there, add it: the basin may be wrong.",
-                    area=sizes_km2.max(),
-                    cell=divmod(int(np.argmax(patches == sizes_km2.argmax())), mask.shape[1]),
+                note(
+                    translate(
+                        "A gap of {area:.3g} km² in the data, from {cell} on, was taken as a lake "
+                        "or a river.",
+                        area=sizes_km2.max(),
+                        cell=divmod(int(np.argmax(patches == sizes_km2.argmax())), mask.shape[1]),
+                    ),
+                    remedy=translate("If a tile is missing there, add it: the basin may be wrong."),
                 )
             )
     at_edge = mask & ndimage.binary_dilation(beyond, AROUND, border_value=1)
     at_edge[outlet] = False  # An outlet may well be on the coast.
     if at_edge.any():
         doubts.append(
-            translate(
-                "The catchment touches the edge of the grid or of its data in {count} cell(s), so "
-                "part of it may be missing. Use a DEM that reaches beyond the ridge.",
-                count=at_edge.sum(),
+            note(
+                translate(
+                    "The catchment touches the edge of the grid or of its data in {count} "
+                    "cell(s), so part of it may be missing.",
+                    count=at_edge.sum(),
+                ),
+                remedy=translate("Use a DEM that reaches beyond the ridge."),
             )
         )
     return doubts, notes

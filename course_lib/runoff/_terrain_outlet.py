@@ -7,6 +7,7 @@ import numpy as np
 
 from course_lib._base.checks import Array, check_count, check_number, check_positive
 from course_lib._base.errors import InputError
+from course_lib._base.notes import note, sentences
 from course_lib._geo.dem import Dem, Located
 from course_lib._geo.projection import way_to
 from course_lib.language import translate
@@ -144,13 +145,24 @@ def _snap_to_area(around: _Around, area_km2: float, reach_m: float, doubts: list
     if not matches.any():
         doubts.append(_poor_match(around, best, area_km2, reach_m))
     elif twin := next((cell for cell in others if not around.on_one_river(best, cell)), None):
+        streams = {"chosen": around.describe(best), "other": around.describe(twin)}
         doubts.append(
-            translate(
-                "Two streams near the gauge have about the published area. The outlet is {chosen}. "
-                "If the gauge is on the other, at {other}, give that cell with snap_m=0 and no "
-                "area_km2.",
-                chosen=around.describe(best),
-                other=around.describe(twin),
+            note(
+                translate(
+                    "Two streams near the gauge have about the published area. The outlet is "
+                    "{chosen}, and the other is {other}.",
+                    **streams,
+                ),
+                remedy=translate("Check the gauge's position on a map."),
+                in_file=translate(
+                    "If the gauge is on the other, correct longitude and latitude under [terrain]."
+                ),
+                text=translate(
+                    "Two streams near the gauge have about the published area. The outlet is "
+                    "{chosen}. If the gauge is on the other, at {other}, give that cell with "
+                    "snap_m=0 and no area_km2.",
+                    **streams,
+                ),
             )
         )
     return best
@@ -178,13 +190,16 @@ def _snap_by_cells(around: _Around, channel_km2: float, reach: int, doubts: list
         cell = _down_the_water(around, channel_km2, cell)
     if cell != around.gauge:
         doubts.append(
-            translate(
-                "The outlet {old} drains only {area:.3g} km², so it was moved {distance:.0f} m "
-                "onto the stream at {new}. To keep it, give snap_cells=0.",
-                old=around.gauge,
-                area=upstream_km2[around.gauge],
-                distance=around.distances_m(cell),
-                new=cell,
+            note(
+                translate(
+                    "The outlet {old} drains only {area:.3g} km², so it was moved {distance:.0f} "
+                    "m onto the stream at {new}.",
+                    old=around.gauge,
+                    area=upstream_km2[around.gauge],
+                    distance=around.distances_m(cell),
+                    new=cell,
+                ),
+                in_script=translate("To keep it, give snap_cells=0."),
             )
         )
     return cell
@@ -207,26 +222,35 @@ def _second_thoughts(around: _Around, cell: Cell, stream_km2: float, located: bo
     if own_km2 < min(stream_km2, around.upstream_km2.max() / 10):
         stream = around.nearest(around.upstream_km2 >= stream_km2)
         return [
-            translate(
-                "The outlet {outlet} is on no stream: it drains only {area:.3g} km². The nearest "
-                "stream is at {stream}. Give the gauge's published area_km2, or snap_m={reach} to "
-                "move there. If so small a basin is meant, give snap_m=0.",
-                outlet=cell,
-                area=own_km2,
-                stream=around.describe(stream),
-                reach=around.reach_for(stream),
+            note(
+                translate(
+                    "The outlet {outlet} is on no stream: it drains only {area:.3g} km². The "
+                    "nearest stream is at {stream}.",
+                    outlet=cell,
+                    area=own_km2,
+                    stream=around.describe(stream),
+                ),
+                in_script=translate(
+                    "Give the gauge's published area_km2, or snap_m={reach} to move there. If so "
+                    "small a basin is meant, give snap_m=0.",
+                    reach=around.reach_for(stream),
+                ),
             )
         ]
 
     def doubt(rival: Cell) -> list[str]:
         return [
-            translate(
-                "The outlet {outlet} drains {area:.4g} km², but the gauge could as well belong to "
-                "{rival}: a confluence or another stream is close by. Give the gauge's published "
-                "area_km2, or the right cell with snap_m=0.",
-                outlet=cell,
-                area=own_km2,
-                rival=around.describe(rival),
+            note(
+                translate(
+                    "The outlet {outlet} drains {area:.4g} km², but the gauge could as well "
+                    "belong to {rival}: a confluence or another stream is close by.",
+                    outlet=cell,
+                    area=own_km2,
+                    rival=around.describe(rival),
+                ),
+                in_script=translate(
+                    "Give the gauge's published area_km2, or the right cell with snap_m=0."
+                ),
             )
         ]
 
@@ -248,24 +272,29 @@ def _second_thoughts(around: _Around, cell: Cell, stream_km2: float, located: bo
 
 
 def _poor_match(around: _Around, best: Cell, area_km2: float, reach_m: float) -> str:
-    message = translate(
-        "No cell within {reach:.0f} m of the gauge drains about {published:g} km². The best drains "
-        "{area:.4g} km² ({error:+.0%}). Check the position and the area, and that the DEM covers "
-        "the whole basin.",
+    finding = translate(
+        "No cell within {reach:.0f} m of the gauge drains about {published:g} km². The best "
+        "drains {area:.4g} km² ({error:+.0%}).",
         reach=reach_m,
         published=area_km2,
         area=around.upstream_km2[best],
         error=around.upstream_km2[best] / area_km2 - 1,
     )
     matches = np.abs(around.upstream_km2 / area_km2 - 1) <= _SAME_AREA
+    remedy = translate("Check the position and the area, and that the DEM covers the whole basin.")
     if not matches.any():
-        return message
+        return note(finding, remedy=remedy)
     cell = around.nearest(matches)
-    return translate(
-        "{message} The nearest that matches is {cell}. To search that far, give snap_m={reach}.",
-        message=message,
-        cell=around.describe(cell),
-        reach=around.reach_for(cell),
+    nearest = translate("The nearest that matches is {cell}.", cell=around.describe(cell))
+    return note(
+        sentences(finding, nearest),
+        remedy=remedy,
+        text=sentences(
+            finding,
+            remedy,
+            nearest,
+            translate("To search that far, give snap_m={reach}.", reach=around.reach_for(cell)),
+        ),
     )
 
 

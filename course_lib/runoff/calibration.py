@@ -10,6 +10,8 @@ import pandas as pd
 from course_lib._base.checks import Array
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, about, note
+from course_lib._base.words import constant_name
 from course_lib.language import translate
 from course_lib.runoff._calibration_floods import (
     FloodRunner,
@@ -118,9 +120,13 @@ def evaluate(model: Model, separation: Separation | Iterable[Separation]) -> Fit
         notes += [_about(runner.flood, floods, remark) for remark in run._overshoot()]
     if any(runner.daily for runner in runners):
         notes.append(
-            translate(
-                "The record is daily, so the model's mean of each day is compared with it. Such "
-                "constants say little about the peak within a day: for that, use hourly data."
+            note(
+                translate(
+                    "The record is daily, so the model's mean of each day is compared with it. "
+                    "Such constants say little about the peak within a day."
+                ),
+                Weight.GRAVE,
+                remedy=translate("For that, use hourly data."),
             )
         )
     scores, table = flood_scores[0], tables[0]
@@ -153,8 +159,8 @@ def _completed(model: Model, floods: Sequence[Separation]) -> RunoffModel:
     )
 
 
-def _about(flood: Separation, floods: Sequence[Separation], note: str) -> str:
-    return note if len(floods) == 1 else f"{show_time(flood.start)}: {note}"
+def _about(flood: Separation, floods: Sequence[Separation], text: str) -> str:
+    return text if len(floods) == 1 else about(show_time(flood.start), text)
 
 
 def fit(
@@ -297,29 +303,52 @@ def _family_of(model_class: Any, size: FloodSize, fixed: object) -> Family:
 
 
 def _doubts_of_search(found: Found, nse: float) -> list[str]:
-    doubts = [
-        translate(
-            "{name} ended on a bound of the search ({low:.4g} to {high:.4g}), so the data do "
-            "not settle it. Hold it with fixed=, or try a simpler model.",
-            name=name,
-            low=limits.low,
-            high=limits.high,
+    doubts: list[str] = [
+        note(
+            translate(
+                "{name} ended on a bound of the search, so the floods do not settle it.",
+                name=constant_name(name),
+            ),
+            text=translate(
+                "{name} ended on a bound of the search ({low:.4g} to {high:.4g}), so the data do "
+                "not settle it. Hold it with fixed=, or try a simpler model.",
+                name=name,
+                low=limits.low,
+                high=limits.high,
+            ),
+            remedy=translate("Hold it at a usual value, or try a simpler model."),
+            in_file=translate(
+                "Hold it with fixed = {{{name} = …}} under [model], or choose a simpler model "
+                "under Decisions.",
+                name=name,
+            ),
         )
         for name, limits in found.on_bound.items()
     ]
     if not found.converged:
         doubts.append(
-            translate(
-                "The search did not converge, so these are only the best parameters found. "
-                "Hold some with fixed=."
+            note(
+                translate(
+                    "The search did not converge, so these are only the best parameters found."
+                ),
+                in_script=translate("Hold some with fixed=."),
+                remedy=translate("Hold some of them at usual values."),
+                in_file=translate("Hold some under [model], as in fixed = {{p = 0.6}}."),
             )
         )
     if nse <= 0:
         doubts.append(
-            translate(
-                "The fit failed: with NSE {nse:.2f} the model is no better than the mean flow. "
-                "Check the separation, the timing of the rain and any fixed values.",
-                nse=nse,
+            note(
+                translate(
+                    "The fit failed: with NSE {nse:.2f} the model is no better than the mean flow.",
+                    nse=nse,
+                ),
+                Weight.GRAVE,
+                remedy=translate(
+                    "Check the separation, the timing of the rain and any fixed values."
+                ),
+                kind="failed fit",
+                size=-nse,
             )
         )
     return doubts
@@ -327,22 +356,32 @@ def _doubts_of_search(found: Found, nse: float) -> list[str]:
 
 def _doubts_of_data(floods: Sequence[Separation]) -> list[str]:
     """Faults that spoil the constants, and yet leave a good score."""
-    doubts = []
+    doubts: list[str] = []
     for flood in floods:
         if flood.table.attrs.get("cut_by_gap"):
             doubts.append(
-                translate(
-                    "A gap in the record cuts the flood of {start}, so its constants and its "
-                    "score may mislead. Fill the gap with fill_gaps, or leave the flood out.",
-                    start=show_time(flood.start),
+                note(
+                    translate(
+                        "A gap in the record cuts the flood of {start}, so its constants and its "
+                        "score may mislead.",
+                        start=show_time(flood.start),
+                    ),
+                    in_script=translate("Fill the gap with fill_gaps, or leave the flood out."),
+                    remedy=translate("Fill the gap, or leave the flood out."),
+                    kind="fit to a gap",
+                    case=show_time(flood.start),
                 )
             )
     measured_h = max(flood.table.attrs.get("measured_step_h", 0) for flood in floods)
     if measured_h >= 24 > min(flood.dt_h for flood in floods):
         doubts.append(
-            translate(
-                "These steps were made from daily values, which smooths the flood and distorts "
-                "the constants. Fit the daily record itself, or use hourly data."
+            note(
+                translate(
+                    "These steps were made from daily values, which smooths the flood and "
+                    "distorts the constants."
+                ),
+                Weight.GRAVE,
+                remedy=translate("Fit the daily record itself, or use hourly data."),
             )
         )
     return doubts

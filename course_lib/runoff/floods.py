@@ -9,8 +9,9 @@ import pandas as pd
 from course_lib._base.checks import check_measurements, check_positive, check_record, runs_of
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError
+from course_lib._base.notes import as_lines, note
 from course_lib.language import translate
-from course_lib.runoff._floods_search import FEWEST_STEPS, Found, Search
+from course_lib.runoff._floods_search import FEWEST_STEPS, Found, Search, about_flood
 from course_lib.runoff._separation_proposal import without_spikes
 from course_lib.runoff.separation import Separation
 
@@ -155,9 +156,13 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
     complete = record[["rain_mm", "discharge_m3s"]].notna().all(axis=1).to_numpy()
     if not complete.any():
         raise InputError(
-            translate(
-                "Rain and discharge are never both there. Check that the files cover the same "
-                "period, with quality(record)."
+            note(
+                translate("Rain and discharge are never both there."),
+                text=translate(
+                    "Rain and discharge are never both there. Check that the files cover the same "
+                    "period, with quality(record)."
+                ),
+                remedy=translate("Check that the files cover the same period."),
             )
         )
     if min_peak_m3s is None:
@@ -177,12 +182,17 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
             "No flood of {peak:.4g} m³/s or more could be separated.", peak=min_peak_m3s
         )
         # A lower threshold helps only if no peak reached this one.
-        advice = notes[:3] or [translate("Give a lower min_peak_m3s, or a longer record.")]
-        raise InputError("\n".join([problem, *advice]))
+        advice = notes[:3] or [
+            note(
+                translate("No peak is so high."),
+                remedy=translate("Count smaller floods, or use a longer record."),
+                in_file=translate("Lower min_peak_m3s, or upload a longer record under Files."),
+                text=translate("Give a lower min_peak_m3s, or a longer record."),
+            )
+        ]
+        raise InputError(as_lines([problem, *advice]))
     notes += [
-        translate("Flood {number}: {note}", number=number, note=each.gap_note)
-        for number, each in enumerate(found)
-        if each.gap_note
+        about_flood(number, each.gap_note) for number, each in enumerate(found) if each.gap_note
     ]
     separations, records = zip(*map(_marked, found), strict=True)
     return Floods(separations, records, tuple(notes))

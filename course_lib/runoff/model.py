@@ -14,6 +14,7 @@ import numpy as np
 from course_lib._base.checks import Array, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.rainfall._parts import losses_from
 from course_lib.rainfall.losses import LossLaw
@@ -123,11 +124,18 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
         own_km2 = getattr(self.store, "_basin_km2", self.area_km2)
         if not math.isclose(own_km2, self.area_km2, rel_tol=_SAME_BASIN):
             warn(
-                translate(
-                    "The store is a basin of {own:.4g} km², but area_km2 is {given:g}. Its runoff "
-                    "is scaled to that area. Check that they are the same basin.",
-                    own=own_km2,
-                    given=self.area_km2,
+                note(
+                    translate(
+                        "The model's basin of {own:.4g} km² is scaled to an area of {given:g} km².",
+                        own=own_km2,
+                        given=self.area_km2,
+                    ),
+                    text=translate(
+                        "The store is a basin of {own:.4g} km², but area_km2 is {given:g}. Its "
+                        "runoff is scaled to that area. Check that they are the same basin.",
+                        own=own_km2,
+                        given=self.area_km2,
+                    ),
                 )
             )
 
@@ -192,16 +200,25 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
         counts_rain = isinstance(self.losses, LossLaw) or self.store._takes_losses
         if counts_rain and dry_h >= _DRY_BETWEEN_STORMS_H:
             notes.append(
-                translate(
-                    "The rain holds more than one storm, but these losses never dry out, so the "
-                    "later floods are too high. Run each storm by itself."
+                note(
+                    translate(
+                        "The rain holds more than one storm, but these losses never dry out, so "
+                        "the later floods are too high."
+                    ),
+                    remedy=translate("Run each storm by itself."),
                 )
             )
         if dt_h >= 24:
             notes.append(
-                translate(
-                    "discharge_m3s is the flow at the end of each step. Compare a daily record "
-                    "with mean_discharge_m3s."
+                note(
+                    translate(
+                        "The computed flow is that at the end of each day, and not the day's mean."
+                    ),
+                    Weight.RECORD,
+                    text=translate(
+                        "discharge_m3s is the flow at the end of each step. Compare a daily "
+                        "record with mean_discharge_m3s."
+                    ),
                 )
             )
         return tuple(notes)
@@ -250,9 +267,13 @@ class RunoffModel(Model[RunoffRun], ShownAsTable):
         if self._losses_in_words():
             return ()
         return (
-            translate(
-                "This model has no losses: all the rain runs off. If it was fitted on effective "
-                "rain, use the fit's runoff_model, or RunoffModel(store, area_km2, losses=f)."
+            note(
+                translate("This model has no losses: all the rain runs off."),
+                in_script=translate(
+                    "If it was fitted on effective rain, use the fit's runoff_model, or "
+                    "RunoffModel(store, area_km2, losses=f)."
+                ),
+                remedy=translate("Check that the floods' runoff ratios are near 1."),
             ),
         )
 

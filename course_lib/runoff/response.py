@@ -25,6 +25,7 @@ from course_lib._base.checks import Array, check_count, check_number, check_posi
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import check_steps
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.runoff._interface import Model, check_model
 from course_lib.runoff._kinematic_run import (
@@ -553,15 +554,17 @@ class SmallBasin(Model[WaveRun], ShownAsTable):
         # The steady flow grows in proportion to the distance, so this share of the slope copes.
         unsaturated = (self.pore_depth_m / foot_m) ** (1 / self.p_slope)
         return (
-            translate(
-                "The soil saturates: {runoff:.3g} mm/h needs {foot:.2f} m of water at the foot, "
-                "and the pores hold {pores:.2f} m. In the steady state {share:.0%} of the slope "
-                "has surface flow, which is far quicker, so do not use this result. Give a "
-                "kinematic.Slope with a Soil to peak_by_step instead.",
-                runoff=runoff_mm_h,
-                foot=foot_m,
-                pores=self.pore_depth_m,
-                share=1 - unsaturated,
+            note(
+                translate(
+                    "The soil saturates: {runoff:.3g} mm/h needs {foot:.2f} m of water at the "
+                    "foot, and the pores hold {pores:.2f} m. In the steady state {share:.0%} of "
+                    "the slope has surface flow, which is far quicker, so do not use this result.",
+                    runoff=runoff_mm_h,
+                    foot=foot_m,
+                    pores=self.pore_depth_m,
+                    share=1 - unsaturated,
+                ),
+                in_script=translate("Give a kinematic.Slope with a Soil to peak_by_step instead."),
             ),
         )
 
@@ -643,10 +646,16 @@ class SmallBasin(Model[WaveRun], ShownAsTable):
         if self.slope_law is None or self.pore_depth_m is not None:
             return self._saturation(self.mean_rain_mm_h)
         return (
-            translate(
-                "The mean rain needs {foot:.2f} m of water at the slope's foot. If slope_law is a "
-                "soil's, give its porosity × depth as pore_depth_m, to check that this fits.",
-                foot=self._foot_depth_m(self.mean_rain_mm_h),
+            note(
+                translate(
+                    "The mean rain needs {foot:.2f} m of water at the slope's foot.",
+                    foot=self._foot_depth_m(self.mean_rain_mm_h),
+                ),
+                Weight.RECORD,
+                in_script=translate(
+                    "If slope_law is a soil's, give its porosity × depth as pore_depth_m, to "
+                    "check that this fits."
+                ),
             ),
         )
 

@@ -12,6 +12,7 @@ from course_lib._base.checks import HOUR, Array, check_positive, check_series
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
 from course_lib._base.labels import SAME_STEP, check_steps, times_of
+from course_lib._base.notes import note
 from course_lib.language import translate
 
 __all__ = ["Scores", "relative_rmse", "score"]
@@ -194,11 +195,14 @@ def _at_shared_times(
     for name, series in zip(names, (first, second), strict=True):
         if zone and series.index.tz is None:
             warn(
-                translate(
-                    "The times of {name} have no time zone, and were read as {zone}. If they are "
-                    "in another, give it with tz_localize.",
-                    name=name,
-                    zone=zone,
+                note(
+                    translate("Times without a time zone were read as {zone}.", zone=zone),
+                    text=translate(
+                        "The times of {name} have no time zone, and were read as {zone}. If they "
+                        "are in another, give it with tz_localize.",
+                        name=name,
+                        zone=zone,
+                    ),
                 )
             )
             series = series.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")

@@ -19,12 +19,14 @@ from course_lib._base.checks import (
 )
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
 from course_lib.language import translate
 from course_lib.runoff._separation_proposal import propose_points
 from course_lib.runoff.units import to_runoff_mm_h
 
 __all__ = ["Separation", "separate"]
 
+OVERFULL = "more runoff than rain"  # A kind of note.
 _ROUNDING = 1e-9  # Far above the error of the arithmetic, and far below any measurement.
 _LEAST_SHOWN_MM = 0.005  # Less would print as 0.00 mm.
 # These two are choices, and only add a note. An area in hectares gives an f of at most 0.01.
@@ -209,31 +211,41 @@ def _doubts(
     direct_mm_h: Array, dt_h: float, runoff_ratio: float, area_km2: float, before: pd.DatetimeIndex
 ) -> list[str]:
     """Notes on what needs a second look. `before` holds the record's times up to the start."""
-    notes = []
+    notes: list[str] = []
     below_line = direct_mm_h < -_ROUNDING
     if direct_mm_h[below_line].sum() * dt_h < -_LEAST_SHOWN_MM:
         notes.append(
-            translate(
-                "The river is below the baseflow line in {count} step(s). Direct runoff is "
-                "negative there, {depth_mm:.2f} mm in all, and is counted as it is.",
-                count=below_line.sum(),
-                depth_mm=direct_mm_h[below_line].sum() * dt_h,
+            note(
+                translate(
+                    "The river is below the baseflow line in {count} step(s). Direct runoff is "
+                    "negative there, {depth_mm:.2f} mm in all, and is counted as it is.",
+                    count=below_line.sum(),
+                    depth_mm=direct_mm_h[below_line].sum() * dt_h,
+                ),
+                Weight.RECORD,
             )
         )
     if runoff_ratio < _LEAST_LIKELY_RATIO:
         notes.append(
-            translate(
-                "Hardly any rain ran off. Check that the area, {area_km2:g}, is in km² and that "
-                "the discharge is in m³/s.",
-                area_km2=area_km2,
+            note(
+                translate("Hardly any rain ran off."),
+                remedy=translate(
+                    "Check that the area, {area_km2:g}, is in km² and that the discharge is in "
+                    "m³/s.",
+                    area_km2=area_km2,
+                ),
             )
         )
     if before[-1] - before[0] > _LONGEST_STORM_BEFORE:
         notes.append(
-            translate(
-                "The initial loss counts all rain since {time}. If that spans other storms, cut "
-                "the record, or use find_floods.",
-                time=show_time(before[0]),
+            note(
+                translate(
+                    "The initial loss counts all rain since {time}.", time=show_time(before[0])
+                ),
+                in_script=translate(
+                    "If that spans other storms, cut the record, or use find_floods."
+                ),
+                remedy=translate("If that spans other storms, cut the record."),
             )
         )
     return notes
@@ -245,23 +257,32 @@ def _check_volumes(
     period = {"start": show_time(times[0]), "end": show_time(times[-1])}
     if direct_runoff_mm <= _ROUNDING:
         raise InputError(
-            translate(
-                "There is no direct runoff from {start} to {end}: on balance the river is not "
-                "above the baseflow line. Put the start before the rise and the end on the "
-                "recession.",
-                **period,
+            note(
+                translate(
+                    "There is no direct runoff from {start} to {end}: on balance the river is not "
+                    "above the baseflow line.",
+                    **period,
+                ),
+                remedy=translate("Put the start before the rise and the end on the recession."),
+                kind="no direct runoff",
             )
         )
     if direct_runoff_mm > total_rain_mm * (1 + _ROUNDING):
         raise InputError(
-            translate(
-                "There is more direct runoff ({runoff_mm:.1f} mm) than rain ({rain_mm:.1f} mm) "
-                "from {start} to {end}. Check the area ({area_km2:g} km²), the units, and that "
-                "the start is not after the rain. Snowmelt, a dam release or gauges that missed "
-                "the storm can also cause this.",
-                runoff_mm=direct_runoff_mm,
-                rain_mm=total_rain_mm,
-                area_km2=area_km2,
-                **period,
+            note(
+                translate(
+                    "There is more direct runoff ({runoff_mm:.1f} mm) than rain ({rain_mm:.1f} "
+                    "mm) from {start} to {end}.",
+                    runoff_mm=direct_runoff_mm,
+                    rain_mm=total_rain_mm,
+                    **period,
+                ),
+                remedy=translate(
+                    "Check the area ({area_km2:g} km²), the units, and that the start is not "
+                    "after the rain. Snowmelt, a dam release or gauges that missed the storm can "
+                    "also cause this.",
+                    area_km2=area_km2,
+                ),
+                kind=OVERFULL,
             )
         )

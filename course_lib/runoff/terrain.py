@@ -13,6 +13,7 @@ import pandas as pd
 from course_lib._base.checks import Array, check_count, check_number, check_positive
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib._geo.dem import Dem
 from course_lib.language import translate
 from course_lib.runoff._terrain_drainage import cells_above, drainage_of, first_marked
@@ -181,11 +182,14 @@ def delineate(
     doubts += gaps + notes
     if level := np.count_nonzero(gradient < least_gradient):
         doubts.append(
-            translate(
-                "{count} cell(s) are level or lie in filled depressions. They get a gradient of "
-                "{least:g}.",
-                count=level,
-                least=least_gradient,
+            note(
+                translate(
+                    "{count} cell(s) are level or lie in filled depressions. They get a gradient "
+                    "of {least:g}.",
+                    count=level,
+                    least=least_gradient,
+                ),
+                Weight.RECORD,
             )
         )
     found_km2 = float(upstream_km2[-1])

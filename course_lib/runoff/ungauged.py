@@ -15,6 +15,7 @@ import pandas as pd
 from course_lib._base.checks import Array, check_number
 from course_lib._base.display import ShownAsTable
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import note
 from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._kinematic_run import M_S_PER_MM_H
@@ -114,8 +115,8 @@ def terrain_constants(
 
     by_gradient = _with_other_gradients(basin, units, runoff_mm_h)
     notes = _doubts(table, by_gradient, is_level.mean())
-    for note in notes:
-        warn(note)
+    for each in notes:
+        warn(each)
     return TerrainConstants(table, by_gradient, tuple(notes))
 
 
@@ -221,28 +222,43 @@ def _with_other_gradients(basin: Basin, units: pd.DataFrame, runoff_mm_h: Array)
 
 
 def _doubts(table: pd.DataFrame, by_gradient: pd.DataFrame, share_of_cells: float) -> list[str]:
-    doubts = []
+    doubts: list[str] = []
     if (share := table.level_share.loc["slopes"]) > _LARGE_SHARE:
         doubts.append(
-            translate(
-                "Level cells are {cells:.0%} of the basin, but hold {share:.0%} of the slopes' "
-                "water, and their gradient is an assumption. With {low:g} the slopes' k is "
-                "{most:.1f}, and with {high:g} it is {least:.1f}. Read the valley floors' gradient "
-                "off a map, and give it to delineate as least_gradient.",
-                cells=share_of_cells,
-                share=share,
-                low=by_gradient.index[0],
-                high=by_gradient.index[-1],
-                most=by_gradient.k.iloc[0],
-                least=by_gradient.k.iloc[-1],
+            note(
+                translate(
+                    "Level cells are {cells:.0%} of the basin, but hold {share:.0%} of the "
+                    "slopes' water, and their gradient is an assumption. With {low:g} the slopes' "
+                    "k is {most:.1f}, and with {high:g} it is {least:.1f}.",
+                    cells=share_of_cells,
+                    share=share,
+                    low=by_gradient.index[0],
+                    high=by_gradient.index[-1],
+                    most=by_gradient.k.iloc[0],
+                    least=by_gradient.k.iloc[-1],
+                ),
+                in_script=translate(
+                    "Read the valley floors' gradient off a map, and give it to delineate as "
+                    "least_gradient."
+                ),
+                remedy=translate("Read the valley floors' gradient off a map, and use that."),
+                in_file=translate(
+                    "Read the valley floors' gradient off a map, and give it as least_gradient "
+                    "under [terrain]."
+                ),
             )
         )
     if (misfit := table.misfit_percent.loc["basin"]) > _POOR_LINE_PERCENT:
         doubts.append(
-            translate(
-                "The basin's curve is up to {misfit:.0f} % off the power law. Narrow the range "
-                "with lowest_mm_h and highest_mm_h, or use basin.lump() itself as the store.",
-                misfit=misfit,
+            note(
+                translate(
+                    "The basin's curve is up to {misfit:.0f} % off the power law.", misfit=misfit
+                ),
+                in_script=translate(
+                    "Narrow the range with lowest_mm_h and highest_mm_h, or use basin.lump() "
+                    "itself as the store."
+                ),
+                remedy=translate("Take the terrain's k and p as a rough guide only."),
             )
         )
     return doubts

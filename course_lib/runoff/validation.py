@@ -10,6 +10,7 @@ import pandas as pd
 from course_lib._base.checks import check_count
 from course_lib._base.display import ShownAsTable, show_time
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Note, as_note
 from course_lib._base.progress import counted
 from course_lib.language import translate
 from course_lib.runoff._calibration_floods import (
@@ -279,15 +280,25 @@ def leave_one_out(
         rows.append(_facts(flood) | scores)
         hydrographs.append(_observed(flood).assign(computed_m3s=computed_m3s))
     notes = [
-        translate(
-            "In {count} of {total} fits: {doubt}", count=count, total=len(fit_without), doubt=doubt
-        )
-        for doubt, count in doubt_counts.most_common()
+        _in_fits(doubt, doubt_counts, len(fit_without)) for doubt, _ in doubt_counts.most_common()
     ]
-    for note in notes:
-        warn(note)
+    for each in notes:
+        warn(each)
     table = pd.DataFrame(rows).rename_axis("flood")
     return LeftOut(table, tuple(hydrographs), fits, tuple(notes))
+
+
+def _in_fits(doubt: str, counts: Counter[str], total: int) -> Note:
+    """A script's text names the search's bounds, which vary. The finding counts all of them."""
+
+    def framed(words: str, count: int) -> str:
+        return translate(
+            "In {count} of {total} fits: {doubt}", count=count, total=total, doubt=words
+        )
+
+    found = as_note(doubt)
+    alike = sum(count for each, count in counts.items() if as_note(each).finding == found.finding)
+    return found.but(framed(doubt, counts[doubt]), finding=framed(found.finding, alike))
 
 
 def _deal(floods: Sequence[Separation], groups: int | None) -> dict[Separation, int]:

@@ -13,6 +13,7 @@ from shapely.geometry import mapping, shape
 from shapely.geometry.polygon import orient
 
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib._geo.dem import degrees_at
 from course_lib._geo.projection import check_projection, unproject
 from course_lib.io._elevation.tiles import broken, text_of
@@ -181,12 +182,17 @@ def _chosen(name: str, found: list[tuple[Any, dict]], feature: int | str | None)
     choices += ", …" if found[10:] else ""
     if feature is None and found[1:]:
         warn(
-            translate(
-                "{name} holds {count} polygons, which were joined into one basin. To take one, "
-                "give its number or its name as feature: {choices}.",
-                name=name,
-                count=len(found),
-                choices=choices,
+            note(
+                translate(
+                    "{name} holds {count} polygons, which were joined into one basin.",
+                    name=name,
+                    count=len(found),
+                ),
+                in_script=translate(
+                    "To take one, give its number or its name as feature: {choices}.",
+                    choices=choices,
+                ),
+                remedy=translate("If only one of them is the basin, save it in a file of its own."),
             )
         )
     chosen = [
@@ -212,7 +218,12 @@ def _to_degrees(name: str, polygon: Any, projection: Any) -> Any:
         polygon = shapely.transform(polygon, lambda xy: unproject(xy, text))
     east, north = np.abs(shapely.get_coordinates(polygon)).max(axis=0)
     if east <= 90 < north <= 180:
-        warn(translate("{name} has the latitude first, so the two were swapped.", name=name))
+        warn(
+            note(
+                translate("{name} has the latitude first, so the two were swapped.", name=name),
+                Weight.RECORD,
+            )
+        )
         return shapely.transform(polygon, np.fliplr)
     if not (east <= 360 and north <= 90):
         raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import DISCHARGE, STAGE
 from course_lib.io._records.cells import Sheet, sheets_of
 from course_lib.io._records.notation import labels
@@ -128,11 +129,14 @@ def _read(
     gaugings = pd.DataFrame(table).round(10)
     if (lacking := gaugings.isna().any(axis=1)).any():
         warn(
-            translate(
-                "{place}: a gauging lacks its stage or its discharge. {count} such row(s) are "
-                "left out.",
-                place=sheet.place(rows[lacking.argmax()]),
-                count=lacking.sum(),
+            note(
+                translate(
+                    "{place}: a gauging lacks its stage or its discharge. {count} such row(s) are "
+                    "left out.",
+                    place=sheet.place(rows[lacking.argmax()]),
+                    count=lacking.sum(),
+                ),
+                Weight.RECORD,
             )
         )
     return gaugings[~lacking]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from course_lib._base.checks import Array
 from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import Weight, about, as_lines, as_note, note
 from course_lib._base.words import quantity_name
 from course_lib.io._conventions import DAY_S, MOST_STEPS, show_seconds, show_step
 from course_lib.io._records.layouts.table import Table
@@ -114,19 +115,29 @@ def check_wishes(found: Sequence[Series], quantities: list[Any], options: Option
 def report(result: pd.DataFrame | pd.Series, tables: Iterable[Table], options: Options) -> None:
     """Put the files and all notes in the result's `attrs`, and warn of those that need a look."""
     tables = list(dict.fromkeys(tables))
-    notes = [f"{table.sheet.name}: {note}" for table in tables for note in table.notes]
+    notes = [about(table.sheet.name, each) for table in tables for each in table.notes]
     if options.passed_over:
         notes.append(
-            translate("No table was found in {names}.", names=", ".join(options.passed_over))
+            note(
+                translate("No table was found in {names}.", names=", ".join(options.passed_over)),
+                Weight.RECORD,
+            )
         )
     notes = list(dict.fromkeys([*notes, *result.attrs.get("notes", ())]))
-    remarks = [f"{table.sheet.name}: {note}" for table in tables for note in table.remarks]
+    remarks = [
+        about(table.sheet.name, each, weight=Weight.RECORD)
+        for table in tables
+        for each in table.remarks
+    ]
     result.attrs["files"] = tuple(dict.fromkeys(table.sheet.name for table in tables))
     result.attrs["notes"] = tuple(dict.fromkeys(notes + remarks))
+    if options.wanted == "maxima":  # A river file names such a table by its path alone.
+        notes = [each.but(in_file=each.remedy) for each in map(as_note, notes)]
+    text = "\n".join(notes[:_MOST_NOTES_IN_WARNING])
     if len(notes) > _MOST_NOTES_IN_WARNING:
-        notes[_MOST_NOTES_IN_WARNING:] = [translate('attrs["notes"] of the result lists more.')]
+        text += "\n" + translate('attrs["notes"] of the result lists more.')
     if notes:
-        warn("\n".join(notes))
+        warn(as_lines(notes, text=text))
 
 
 def _on_own_step(columns: Columns, options: Options) -> pd.DataFrame:
@@ -227,10 +238,12 @@ def _merge(
     losers = present[merged[slots[present]] != values[present]]
     if losers.size and options.duplicates:
         notes.append(
-            translate(
-                "{quantity}: {count} conflicting value(s) at repeated times were left out.",
-                quantity=quantity_name(name),
-                count=losers.size,
+            note(
+                translate(
+                    "{quantity}: {count} conflicting value(s) at repeated times were left out.",
+                    quantity=quantity_name(name),
+                    count=losers.size,
+                )
             )
         )
     elif losers.size:

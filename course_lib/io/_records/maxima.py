@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from course_lib._base.checks import check_number, check_positive
+from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import RAIN
 from course_lib.io._records import read_tables
 from course_lib.io._records.join import check_wishes, join, one_station, report
@@ -105,9 +106,12 @@ def _by_year(days: pd.Series, found: list[Series], min_days: float) -> pd.Series
             raise found[0].table.error(translate("no year has a value. Give another table."))
         if lacking:
             found[0].table.notes.append(
-                translate(
-                    "Years with no value that can be used are left out: {years}.",
-                    years=", ".join(map(str, lacking)),
+                note(
+                    translate(
+                        "Years with no value that can be used are left out: {years}.",
+                        years=", ".join(map(str, lacking)),
+                    ),
+                    Weight.RECORD,
                 )
             )
         return maxima

@@ -9,6 +9,8 @@ import re
 from dataclasses import replace
 
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
+from course_lib.io._conventions import quoted
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts import (
     days_across,
@@ -65,7 +67,16 @@ def tables_of(sheets: list[Sheet], options: Options) -> list[Table]:
     tables = [table for tab in chosen for table in found[tab]]
     if others := [tab for tab in [*found, *errors] if tab not in chosen]:
         tables[0].notes.append(
-            translate("These sheets are not read: {tabs}. sheet= chooses.", tabs=", ".join(others))
+            note(
+                translate("These sheets are not read: {tabs}.", tabs=quoted(others)),
+                Weight.RECORD,
+                text=translate(
+                    "These sheets are not read: {tabs}. sheet= chooses.", tabs=", ".join(others)
+                ),
+                in_file=translate(
+                    'To choose, write sheet = "{tab}" beside the file\'s path.', tab=others[0]
+                ),
+            )
         )
     return tables
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import DAY_S
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.caption import Caption, caption_of
@@ -192,10 +193,14 @@ def _entries(
         elif re.search("[1-8]", tidy(cells[column])) and not notes:
             # A form has 31 days for every month, but those that do not exist stay empty.
             notes.append(
-                translate(
-                    "Line {line} has a value on a day that its month does not have. It is left "
-                    "out; check the month.",
-                    line=line.row + 1,
+                note(
+                    translate(
+                        "Line {line} has a value on a day that its month does not have. It is "
+                        "left out.",
+                        line=line.row + 1,
+                    ),
+                    remedy=translate("Check the month."),
+                    kind="no such day",
                 )
             )
 
@@ -214,10 +219,21 @@ def _table(sheet: Sheet, top: int, station: str, lines: list[_Line], options: Op
     _check_hours_in_order(sheet, lines)
     if scales := {line.tags.get("scale", "0") for line in lines} - {"0", "0.0"}:
         notes.append(
-            translate(
-                "The rows give a multiplier, {scales}, which is not applied. If the values need "
-                "one, put it in the unit, as in units={{'stage_m': '0.01m'}}.",
-                scales=", ".join(sorted(scales)),
+            note(
+                translate(
+                    "The rows give a multiplier, {scales}, which is not applied.",
+                    scales=", ".join(sorted(scales)),
+                ),
+                Weight.GRAVE,
+                in_script=translate(
+                    "If the values need one, put it in the unit, as in units={{'stage_m': "
+                    "'0.01m'}}."
+                ),
+                remedy=translate("Check whether the values need it."),
+                in_file=translate(
+                    "If the values need one, put it in the unit beside the file's path, as in "
+                    'units = {{stage_m = "0.01m"}}.'
+                ),
             )
         )
     cells = np.array(entries, dtype=object)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from course_lib._base.notes import Weight, note
 from course_lib._base.words import quantity_name
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.caption import Caption, caption_of
@@ -91,10 +92,13 @@ def _take_stations_from_above(table: Table, header: Header, caption: Caption) ->
 
 
 def _doubts(table: Table, header: Header, others: list[int], caption: Caption) -> list[str]:
-    notes = [
-        translate(
-            "{quantity} has no flag column of its own, so its numbers are read as written.",
-            quantity=quantity_name(column.quantity),
+    notes: list[str] = [
+        note(
+            translate(
+                "{quantity} has no flag column of its own, so its numbers are read as written.",
+                quantity=quantity_name(column.quantity),
+            ),
+            Weight.RECORD,
         )
         for column in table.observed
         if not column.flags and any(each.flags for each in table.observed)
@@ -103,10 +107,18 @@ def _doubts(table: Table, header: Header, others: list[int], caption: Caption) -
     guessed = not (labels.quantity_of(first.heading) or first.named_by_caller)
     if said and guessed and said != first.quantity:
         notes.append(
-            translate(
-                "The values are read as {quantity}, but the file says {title!r}.",
-                quantity=first.quantity,
-                title=caption.title,
+            note(
+                translate(
+                    "The values are read as {quantity}, but the file says {title!r}.",
+                    quantity=quantity_name(first.quantity),
+                    title=caption.title,
+                ),
+                Weight.GRAVE,
+                text=translate(
+                    "The values are read as {quantity}, but the file says {title!r}.",
+                    quantity=first.quantity,
+                    title=caption.title,
+                ),
             )
         )
     for index in others:
@@ -116,9 +128,11 @@ def _doubts(table: Table, header: Header, others: list[int], caption: Caption) -
         elif words == "quality code":
             codes = sorted({*table.sheet.cells[table.rows, index]} - {""})
             notes.append(
-                translate(
-                    "The quality codes ({codes}) are not interpreted, so every number is kept.",
-                    codes=", ".join(codes[:12]),
+                note(
+                    translate(
+                        "The quality codes ({codes}) are not interpreted, so every number is kept.",
+                        codes=", ".join(codes[:12]),
+                    )
                 )
             )
     return notes
@@ -221,10 +235,16 @@ def _remarks_on_gaps(sheet: Sheet, rows: np.ndarray, column: int) -> list[str]:
     if not said.any():
         return []
     return [
-        translate(
-            "{count} remark(s) speak of missing data, the first on line {line}. Numbers on those "
-            "lines are read as written, so empty any that were not measured.",
-            count=said.sum(),
-            line=rows[np.argmax(said)] + 1,
+        note(
+            translate(
+                "{count} remark(s) speak of missing data, the first on line {line}.",
+                count=said.sum(),
+                line=rows[np.argmax(said)] + 1,
+            ),
+            remedy=translate(
+                "Numbers on those lines are read as written, so empty any that were not measured."
+            ),
+            kind="remarks on gaps",
+            size=said.sum(),
         )
     ]

@@ -1,5 +1,6 @@
 """What every layout gives: where the times and the values are, with one time a row."""
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,6 +32,10 @@ class Column:
 
     def argument(self, role: str) -> str:
         return f"columns={{{self.key!r}: {role!r}}}"
+
+    def key_in_file(self, role: str) -> str:
+        """`argument`, as a river file takes it."""
+        return f'columns = {{{json.dumps(self.key, ensure_ascii=False)} = "{role}"}}'
 
     def take_role(self, role: str | None) -> "Column":
         """Follow what the caller's `columns` say that it holds."""

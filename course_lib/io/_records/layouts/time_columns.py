@@ -2,6 +2,7 @@
 
 import re
 
+from course_lib._base.notes import note
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.caption import caption_of
 from course_lib.io._records.layouts.header import Header, mostly
@@ -25,14 +26,16 @@ def table_with_times(sheet: Sheet, header: Header) -> Table:
         heading = header.text(column).lower()
         if any(word in heading for word in _START_WORDS):
             table.notes.append(
-                translate(
-                    "The times are headed {heading!r}, but are read as the end of each step.",
-                    heading=header.text(column),
+                note(
+                    translate(
+                        "The times are headed {heading!r}, but are read as the end of each step.",
+                        heading=header.text(column),
+                    )
                 )
             )
         if "utc" in heading:
             table.notes.append(
-                translate("Times are kept as clock times at UTC{hours:+g}.", hours=0)
+                note(translate("Times are kept as clock times at UTC{hours:+g}.", hours=0))
             )
     return table
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from course_lib._base.checks import Array
+from course_lib._base.notes import note
 from course_lib.io._conventions import RAIN, show_seconds
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Column, Table
@@ -93,10 +94,13 @@ def note_breaks(table: Table, column: Column, rows: np.ndarray, seconds: np.ndar
     known = np.flatnonzero(np.isfinite(numbers))
     known = known[np.argsort(seconds[known])]
     table.notes += [
-        translate(
-            "The homogeneity number changes at {time}: the station or its instruments changed, "
-            "so the values before and after may not be comparable.",
-            time=show_seconds(seconds[row]),
+        note(
+            translate(
+                "The homogeneity number changes at {time}: the station or its instruments "
+                "changed, so the values before and after may not be comparable.",
+                time=show_seconds(seconds[row]),
+            ),
+            kind="homogeneity",
         )
         for row in known[1:][np.diff(numbers[known]) != 0]
     ]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from course_lib.io._conventions import QUANTITIES, RAIN
+from course_lib._base.notes import Weight, note
+from course_lib.io._conventions import QUANTITIES, RAIN, quoted
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import labels
 from course_lib.io._records.options import Options
@@ -43,10 +44,13 @@ def choose_columns(
     if left_out:
         _note_left_out(table, left_out, chosen)
     table.notes += [
-        translate(
-            "{heading!r} is read as the rain of each step, as you asked, though its heading says "
-            "that it is a sum. If so, the rain is far too large.",
-            heading=column.heading,
+        note(
+            translate(
+                "{heading!r} is read as the rain of each step, as you asked, though its heading "
+                "says that it is a sum. If so, the rain is far too large.",
+                heading=column.heading,
+            ),
+            Weight.GRAVE,
         )
         for column in chosen
         if column in summed and not sums.period_to_take(column, seconds, step_s, options)
@@ -109,16 +113,21 @@ def _may_be_rain(column: Column) -> bool:
 
 
 def _note_left_out(table: Table, left_out: list[Column], chosen: list[Column]) -> None:
-    note = translate(
-        "These columns are not read: {headings}.",
-        headings=", ".join(dict.fromkeys(column.heading for column in left_out)),
-    )
+    def unread(headings: str) -> str:
+        return translate("These columns are not read: {headings}.", headings=headings)
+
+    headings = dict.fromkeys(column.heading for column in left_out)
+    text, in_file = unread(", ".join(headings)), ""
     # Rain that is not the rain of each step would give a plausible wrong number.
     others = [column for column in left_out if column.quantity != RAIN or _may_be_rain(column)]
     read = {column.quantity for column in chosen}
     others.sort(key=lambda column: column.quantity not in read)
     if others:
-        note += translate(
+        in_file = translate(
+            "To read one instead, name it beside the file's path, as in {key}.",
+            key=others[0].key_in_file(others[0].quantity),
+        )
+        text += translate(
             " To read one instead, name it, as in {argument}.",
             argument=others[0].argument(others[0].quantity),
         )
@@ -128,4 +137,5 @@ def _note_left_out(table: Table, left_out: list[Column], chosen: list[Column]) -
         or (column.quantity == RAIN and RAIN in read and labels.is_maximum(column.heading))
         for column in left_out
     )
-    (table.remarks if expected else table.notes).append(note)
+    said = note(unread(quoted(headings)), Weight.RECORD, in_file=in_file, text=text)
+    (table.remarks if expected else table.notes).append(said)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Weight, note
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Table
 from course_lib.io._records.notation import is_comment, labels, parse_each
@@ -59,7 +60,13 @@ def _check_rows_without_time(sheet: Sheet, table: Table, timed: np.ndarray) -> N
                 ),
             )
         table.notes.append(
-            translate("Line {line} has no time, and is left out as a total.", line=sheet.line(row))
+            note(
+                translate(
+                    "Line {line} has no time, and is left out as a total.", line=sheet.line(row)
+                ),
+                Weight.RECORD,
+                kind="total",
+            )
         )
 
 

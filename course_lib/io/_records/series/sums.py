@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from course_lib._base.checks import Array
-from course_lib.io._conventions import DAY_S, RAIN, show_step
+from course_lib._base.notes import Weight, note, sentences
+from course_lib.io._conventions import DAY_S, RAIN, beside_the_path, show_step
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import labels, parse_each
 from course_lib.io._records.notation.numbers import is_number
@@ -62,10 +63,13 @@ def take_each_period(
     """Which rows end a period, and their times. 60分雨量 on the hour is the rain of that hour."""
     kept = seconds % period_s == 0
     table.notes.append(
-        translate(
-            "{heading!r} is a sum over {period}, so it is read once in that time.",
-            heading=column.heading,
-            period=show_step(period_s),
+        note(
+            translate(
+                "{heading!r} is a sum over {period}, so it is read once in that time.",
+                heading=column.heading,
+                period=show_step(period_s),
+            ),
+            Weight.RECORD,
         )
     )
     return kept, seconds[kept] - DAY_S * (period_s == DAY_S)  # A day keeps its calendar date.
@@ -84,26 +88,36 @@ def why_not_read(
     totals = [column for column in sums if labels.is_running_total(column.heading)]
     column = periods[min(periods)] if periods else (totals or sums)[0]
     if periods:
-        remedy = translate(
+        remedy = translate("Read the record on that sum's step.")
+        in_file = translate("To do so, write step_min = {minutes:g}.", minutes=min(periods) / 60)
+        in_script = translate(
             "Give dt_h={dt_h:.6g} to read it on that step.", dt_h=min(periods) / 3600
         )
     elif totals:
-        remedy = translate(
+        remedy = translate("Take its rise in each step as the rain.")
+        in_file = beside_the_path(column.key_in_file(CUMULATIVE_RAIN))
+        in_script = translate(
             "To take its rise in each step, give {argument}.",
             argument=column.argument(CUMULATIVE_RAIN),
         )
     elif re.search(r"(?<![\d当前本])(?<=\w)日(雨|降)", column.heading):  # 朝日雨量 is rain at 朝日.
-        remedy = translate(
+        remedy = translate("If it is the rain of each step, read it as such.")
+        in_file = beside_the_path(column.key_in_file(RAIN))
+        in_script = translate(
             "If it is the rain of each step, give {argument}.", argument=column.argument(RAIN)
         )
     else:
-        remedy = translate("Add a column with the rain of each step.")
-    return translate(
-        "{heading!r} is a running total or a sum over another period, not the rain in each "
-        "step of {step}, so it is not read. {remedy}",
-        heading=column.heading,
-        step=show_step(step_s or 0),
+        remedy, in_file, in_script = translate("Add a column with the rain of each step."), "", ""
+    return note(
+        translate(
+            "{heading!r} is a running total or a sum over another period, not the rain in each "
+            "step of {step}, so it is not read.",
+            heading=column.heading,
+            step=show_step(step_s or 0),
+        ),
         remedy=remedy,
+        in_file=sentences(remedy, in_file),
+        in_script=in_script,
     )
 
 
@@ -116,10 +130,14 @@ def rain_from_running_total(
     rain = np.where(rises < 0, totals[first], rises)
     rain[1:][np.diff(times) != step_s] = np.nan
     table.notes.append(
-        translate(
-            "Rain is the rise of a running total, which begins again {count} time(s). It is "
-            "missing in the first step, and in the step after a gap.",
-            count=np.count_nonzero(rises < 0),
+        note(
+            translate(
+                "Rain is the rise of a running total, which begins again {count} time(s). It is "
+                "missing in the first step, and in the step after a gap.",
+                count=np.count_nonzero(rises < 0),
+            ),
+            Weight.RECORD,
+            kind="running total",
         )
     )
     return rain[place].round(10)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._base.checks import Array
+from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import DAY_S, show_seconds, show_step
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Table
@@ -89,7 +90,12 @@ def _stamp_parts(cells: np.ndarray, notes: list[str]) -> Array:
             return BLANK, BLANK, BLANK, 0, 0, np.nan
         if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", text):
             text = str((_EXCEL_EPOCH + pd.Timedelta(days=float(text))).round("min"))
-            notes.append(translate("Dates written as numbers are read as Excel's day numbers."))
+            notes.append(
+                note(
+                    translate("Dates written as numbers are read as Excel's day numbers."),
+                    Weight.RECORD,
+                )
+            )
         date, clock = parse_stamp(text) or (None, None)
         if not date and (clock := parse_clock(text)) and clock.seconds:
             return BLANK, BLANK, BLANK, 0, *_clock_numbers(clock)
@@ -208,14 +214,16 @@ def _to_seconds(
     wrapped = (clock_s[later] == 0) & (steps == step_s - np.sign(step_s) * DAY_S)
     if wrapped.any() and 0 < abs(step_s) < DAY_S:
         seconds[later][wrapped] += DAY_S
-        notes.append(translate("0:00 in the last row of a date is read as 24:00."))
+        notes.append(
+            note(translate("0:00 in the last row of a date is read as 24:00."), Weight.RECORD)
+        )
 
     offsets_s = parts[:, 5]
     if np.isfinite(offsets_s).any():
         first_s = offsets_s[np.isfinite(offsets_s)][0]
         seconds -= np.nan_to_num(offsets_s - first_s).astype(np.int64)
         notes.append(
-            translate("Times are kept as clock times at UTC{hours:+g}.", hours=first_s / 3600)
+            note(translate("Times are kept as clock times at UTC{hours:+g}.", hours=first_s / 3600))
         )
     return seconds
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from course_lib._base.checks import Array, runs_of
 from course_lib._base.errors import InputError
+from course_lib._base.notes import Note, Weight, note, sentences
 from course_lib._base.words import quantity_name
-from course_lib.io._conventions import RAIN
+from course_lib.io._conventions import RAIN, beside_the_path
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import numbers, parse_each, tidy
@@ -93,15 +94,18 @@ def read_values(
     mostly_empty = 2 * np.count_nonzero(states == numbers.EMPTY) > len(states) >= 24
     if quantity == RAIN and table.is_grid and mostly_empty and not np.any(values == 0):
         table.notes.append(
-            translate(
-                "The rain has no zeros, and most cells are empty, which is read as missing. If "
-                "they mean no rain, use fillna(0) on the rain."
+            note(
+                translate(
+                    "The rain has no zeros, and most cells are empty, which is read as missing."
+                ),
+                in_script=translate("If they mean no rain, use fillna(0) on the rain."),
+                remedy=translate("If they mean no rain, write 0 in them."),
             )
         )
-    for state, note in _describe(sheet, rows, states, quantity).items():
+    for state, said in _describe(sheet, rows, states, quantity).items():
         settled = options.dashes or (state == numbers.NO_RAIN and _is_from_jma_page(table, column))
         about_dashes = state in (numbers.NO_RAIN, numbers.DASHES_MISSING)
-        (table.remarks if about_dashes and settled else table.notes).append(note)
+        (table.remarks if about_dashes and settled else table.notes).append(said)
     return values
 
 
@@ -153,12 +157,8 @@ def _flag_states(table: Table, rows: np.ndarray, index: int, scheme: str) -> np.
 
 def _describe(sheet: Sheet, rows: np.ndarray, states: np.ndarray, quantity: str) -> dict[int, str]:
     meanings = {
-        numbers.NO_RAIN: translate(
-            'written "--" and read as no rain (if they are gaps, give dashes="missing")'
-        ),
-        numbers.DASHES_MISSING: translate(
-            'written "--" and read as missing (if they are no rain, give dashes="zero")'
-        ),
+        numbers.NO_RAIN: translate('written "--" and read as no rain'),
+        numbers.DASHES_MISSING: translate('written "--" and read as missing'),
         numbers.NEARLY_NORMAL: translate("marked nearly normal, and kept"),
         numbers.PROVISIONAL: translate("marked provisional, and kept"),
         numbers.ESTIMATED: translate("marked estimated, and kept"),
@@ -169,16 +169,37 @@ def _describe(sheet: Sheet, rows: np.ndarray, states: np.ndarray, quantity: str)
     }
     counts = np.bincount(states, minlength=numbers.EMPTY + 1)
     return {
-        state: translate(
-            "{quantity}: {count} value(s) {meaning}; the first on line {line}.",
-            quantity=quantity_name(quantity),
-            count=counts[state],
-            meaning=meaning,
-            line=sheet.line(rows[np.argmax(states == state)]),
+        state: _of_state(
+            translate(
+                "{quantity}: {count} value(s) {meaning}; the first on line {line}.",
+                quantity=quantity_name(quantity),
+                count=counts[state],
+                meaning=meaning,
+                line=sheet.line(rows[np.argmax(states == state)]),
+            ),
+            state,
+            quantity,
+            counts[state],
         )
         for state, meaning in meanings.items()
         if counts[state]
     }
+
+
+def _of_state(finding: str, state: int, quantity: str, count: int) -> Note:
+    kind = f"{quantity} in state {state}"
+    if state == numbers.NO_RAIN:
+        remedy = translate("If they are gaps, read them as missing.")
+        in_file = beside_the_path('dashes = "missing"')
+        in_script = translate('If they are gaps, give dashes="missing".')
+    elif state == numbers.DASHES_MISSING:
+        remedy = translate("If they are no rain, read them as 0.")
+        in_file = beside_the_path('dashes = "zero"')
+        in_script = translate('If they are no rain, give dashes="zero".')
+    else:  # The file's own marks. A gap that matters gets a note from the step that meets it.
+        return note(finding, Weight.RECORD, kind=kind, size=count)
+    in_file = sentences(remedy, in_file)
+    return note(finding, remedy=remedy, in_file=in_file, in_script=in_script, kind=kind, size=count)
 
 
 def factor_for(table: Table, column: Column, step_s: int | None, options: Options) -> float:
@@ -214,11 +235,14 @@ def factor_for(table: Table, column: Column, step_s: int | None, options: Option
         )
     if factor != 1:
         table.notes.append(
-            translate(
-                "{quantity} is converted from {unit}, by a factor of {factor:.6g}.",
-                quantity=quantity_name(quantity),
-                unit=unit,
-                factor=factor,
+            note(
+                translate(
+                    "{quantity} is converted from {unit}, by a factor of {factor:.6g}.",
+                    quantity=quantity_name(quantity),
+                    unit=unit,
+                    factor=factor,
+                ),
+                Weight.RECORD,
             )
         )
     return factor
