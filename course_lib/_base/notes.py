@@ -117,7 +117,7 @@ def as_lines(texts: Sequence[str], text: str = "") -> Note:
 
 
 def merged(texts: Iterable[str]) -> list[Note]:
-    """Each finding once, and one note in place of three or more of a kind."""
+    """Each finding once, and one note in place of many of a kind."""
     kinds: dict[str, dict[str, Note]] = {}
     for each in map(as_note, texts):
         kinds.setdefault(each.kind, {}).setdefault(each.finding, each)
@@ -125,10 +125,12 @@ def merged(texts: Iterable[str]) -> list[Note]:
 
 
 def _as_one(alike: list[Note]) -> list[Note]:
-    if len(alike) <= _MOST_OF_A_KIND:
+    if len(alike) <= (
+        _MOST_OF_A_KIND if alike[0].case else 1
+    ):  # Two named cases are worth telling.
         return alike
     worst, *others = sorted(alike, key=lambda each: (-each.weight, -each.size))
-    more = translate("There are {count} more such cases.", count=len(others))
+    more = translate("The same holds in {count} more case(s).", count=len(others))
     if cases := list(dict.fromkeys(each.case for each in others if each.case)):
         cases[_MOST_CASES:] = ["…"] * (len(cases) > _MOST_CASES)
         more = translate(

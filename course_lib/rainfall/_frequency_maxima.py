@@ -10,7 +10,8 @@ from scipy.ndimage import uniform_filter1d
 
 from course_lib._base.checks import Array, check_number, check_positive, check_rain_series
 from course_lib._base.errors import InputError, warn
-from course_lib._base.notes import Weight, note
+from course_lib._base.notes import Note, Weight, note
+from course_lib._base.words import quantity_name
 from course_lib.language import translate
 
 _YEAR_H = 365.25 * 24
@@ -216,6 +217,13 @@ def whole_steps(duration_h: float, dt_h: float) -> int:
     return round(steps)
 
 
+def _warn_about(name: object, said: Note) -> None:
+    """A study takes the maxima of both rain and flow, so the finding says which."""
+    if (words := quantity_name(str(name))) != str(name):
+        said = said.but(finding=f"{words}: {said.finding}")
+    warn(said)
+
+
 def _complete_years(days: pd.Series, min_days: float) -> pd.Series:
     complete = days >= min_days
     if not complete.any():
@@ -229,7 +237,8 @@ def _complete_years(days: pd.Series, min_days: float) -> pd.Series:
             )
         )
     if not complete.all():
-        warn(
+        _warn_about(
+            days.name,
             note(
                 translate(
                     "Years with under {days:g} days of data are left out: {years}.",
@@ -237,7 +246,7 @@ def _complete_years(days: pd.Series, min_days: float) -> pd.Series:
                     years=", ".join(map(str, days.index[~complete])),
                 ),
                 Weight.RECORD,
-            )
+            ),
         )
     return complete
 
@@ -288,7 +297,8 @@ def _gaps_in_season(measured_days: pd.Series, peak_dates: pd.DatetimeIndex) -> l
         if missing @ season[: len(missing)] > _MOST_HIDDEN_CHANCE:
             found[year] = translate("{year} ({days:.0f} days)", year=year, days=missing.sum())
     if found:
-        warn(
+        _warn_about(
+            measured_days.name,
             note(
                 translate(
                     "These years are kept, but have gaps in the season of the maxima, so their "
@@ -305,7 +315,7 @@ def _gaps_in_season(measured_days: pd.Series, peak_dates: pd.DatetimeIndex) -> l
                 ),
                 kind="gaps in season",
                 size=len(found),
-            )
+            ),
         )
     return list(found)
 

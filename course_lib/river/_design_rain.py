@@ -135,8 +135,8 @@ def _of_own_rain(river: "River") -> tuple[pd.Series, str]:
                 "The design rain is from the daily record of {name}.", name=credited
             )
             remedy = translate("Check that this gauge has the basin's climate.")
-            how = translate("To choose another, name it under [design].")
-            warn(note(finding, remedy=remedy, in_file=sentences(remedy, how)))
+            where = translate("To choose another, name it under [design].")
+            warn(note(finding, remedy=remedy, in_file=sentences(remedy, where)))
             source = _source(credited, 24, months)
             return seasonal_maxima(rain_mm, months), source
     records_mm = [river.basin_rain.rain_mm, *(each for _, each in readings.daily_mm.items())]

@@ -25,10 +25,10 @@ class MissingInput(InputError):
     __module__ = "course_lib.river"
 
 
-def lacking(finding: str, remedy: str, how: str = "") -> MissingInput:
-    """The remedy says what to get, and `how` where it goes. By default it is one more record."""
-    how = how or translate("Upload it under Files, or add it to files in the river file.")
-    return MissingInput(note(finding, remedy=remedy, in_file=sentences(remedy, how)))
+def lacking(finding: str, remedy: str, where: str = "") -> MissingInput:
+    """The remedy says what to get, and `where` how to add it. By default it is one more record."""
+    where = where or translate("Upload it under Files, or add it to files in the river file.")
+    return MissingInput(note(finding, remedy=remedy, in_file=sentences(remedy, where)))
 
 
 @contextmanager

@@ -63,8 +63,8 @@ def annual_peaks(river: "River") -> pd.Series:
 
 def _asking_for_peaks(finding: str, weight: Weight) -> str:
     remedy = translate("Ask the office for its table of annual peak flows (年最大流量).")
-    how = translate('Upload it under Files, or add [design] with peaks = "file.csv".')
-    return note(finding, weight, remedy=remedy, in_file=sentences(remedy, how))
+    where = translate('Upload it under Files, or add [design] with peaks = "file.csv".')
+    return note(finding, weight, remedy=remedy, in_file=sentences(remedy, where))
 
 
 def _listed_peaks(river: "River") -> pd.Series:

@@ -133,11 +133,11 @@ def report(result: pd.DataFrame | pd.Series, tables: Iterable[Table], options: O
     result.attrs["notes"] = tuple(dict.fromkeys(notes + remarks))
     if options.wanted == "maxima":  # A river file names such a table by its path alone.
         notes = [each.but(in_file=each.remedy) for each in map(as_note, notes)]
-    text = "\n".join(notes[:_MOST_NOTES_IN_WARNING])
+    for_script = "\n".join(notes[:_MOST_NOTES_IN_WARNING])
     if len(notes) > _MOST_NOTES_IN_WARNING:
-        text += "\n" + translate('attrs["notes"] of the result lists more.')
+        for_script += "\n" + translate('attrs["notes"] of the result lists more.')
     if notes:
-        warn(as_lines(notes, text=text))
+        warn(as_lines(notes, text=for_script))
 
 
 def _on_own_step(columns: Columns, options: Options) -> pd.DataFrame:

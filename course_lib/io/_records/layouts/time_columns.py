@@ -3,6 +3,7 @@
 import re
 
 from course_lib._base.notes import note
+from course_lib.io._conventions import quoted
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts.caption import caption_of
 from course_lib.io._records.layouts.header import Header, mostly
@@ -28,8 +29,8 @@ def table_with_times(sheet: Sheet, header: Header) -> Table:
             table.notes.append(
                 note(
                     translate(
-                        "The times are headed {heading!r}, but are read as the end of each step.",
-                        heading=header.text(column),
+                        "The times are headed {heading}, but are read as the end of each step.",
+                        heading=quoted([header.text(column)]),
                     )
                 )
             )

@@ -46,9 +46,9 @@ def choose_columns(
     table.notes += [
         note(
             translate(
-                "{heading!r} is read as the rain of each step, as you asked, though its heading "
+                "{heading} is read as the rain of each step, as you asked, though its heading "
                 "says that it is a sum. If so, the rain is far too large.",
-                heading=column.heading,
+                heading=quoted([column.heading]),
             ),
             Weight.GRAVE,
         )
@@ -117,7 +117,7 @@ def _note_left_out(table: Table, left_out: list[Column], chosen: list[Column]) -
         return translate("These columns are not read: {headings}.", headings=headings)
 
     headings = dict.fromkeys(column.heading for column in left_out)
-    text, in_file = unread(", ".join(headings)), ""
+    for_script, in_file = unread(", ".join(headings)), ""
     # Rain that is not the rain of each step would give a plausible wrong number.
     others = [column for column in left_out if column.quantity != RAIN or _may_be_rain(column)]
     read = {column.quantity for column in chosen}
@@ -127,7 +127,7 @@ def _note_left_out(table: Table, left_out: list[Column], chosen: list[Column]) -
             "To read one instead, name it beside the file's path, as in {key}.",
             key=others[0].key_in_file(others[0].quantity),
         )
-        text += translate(
+        for_script += translate(
             " To read one instead, name it, as in {argument}.",
             argument=others[0].argument(others[0].quantity),
         )
@@ -137,5 +137,5 @@ def _note_left_out(table: Table, left_out: list[Column], chosen: list[Column]) -
         or (column.quantity == RAIN and RAIN in read and labels.is_maximum(column.heading))
         for column in left_out
     )
-    said = note(unread(quoted(headings)), Weight.RECORD, in_file=in_file, text=text)
+    said = note(unread(quoted(headings)), Weight.RECORD, in_file=in_file, text=for_script)
     (table.remarks if expected else table.notes).append(said)

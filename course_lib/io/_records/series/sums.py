@@ -6,7 +6,7 @@ import numpy as np
 
 from course_lib._base.checks import Array
 from course_lib._base.notes import Weight, note, sentences
-from course_lib.io._conventions import DAY_S, RAIN, beside_the_path, show_step
+from course_lib.io._conventions import DAY_S, RAIN, beside_the_path, quoted, show_step
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import labels, parse_each
 from course_lib.io._records.notation.numbers import is_number
@@ -65,8 +65,8 @@ def take_each_period(
     table.notes.append(
         note(
             translate(
-                "{heading!r} is a sum over {period}, so it is read once in that time.",
-                heading=column.heading,
+                "{heading} is a sum over {period}, so it is read once in that time.",
+                heading=quoted([column.heading]),
                 period=show_step(period_s),
             ),
             Weight.RECORD,
@@ -110,9 +110,9 @@ def why_not_read(
         remedy, in_file, in_script = translate("Add a column with the rain of each step."), "", ""
     return note(
         translate(
-            "{heading!r} is a running total or a sum over another period, not the rain in each "
-            "step of {step}, so it is not read.",
-            heading=column.heading,
+            "{heading} is a running total or a sum over another period, not the rain in each step "
+            "of {step}, so it is not read.",
+            heading=quoted([column.heading]),
             step=show_step(step_s or 0),
         ),
         remedy=remedy,
