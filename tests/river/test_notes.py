@@ -77,9 +77,9 @@ def test_a_messy_study_is_told_without_code_and_each_kind_once(messy, language):
     notes = checked(messy)
     steps = {"as_read", "basin_rain", "quality", "floods", "fit", "left_out"}
     assert set(notes.step) >= steps | {"forecasts", "network", "design_flood", "plan"}
-    (unread,) = notes.text[notes.step == "as_read"]
+    (unread,) = notes.text[notes.text.str.startswith("flow.csv: ")]
     assert unread.weight == Weight.RECORD
-    assert 'columns = {"outflow_m3s" = "discharge_m3s"}' in unread.in_file
+    assert 'columns = {3 = "discharge_m3s"}' in unread.in_file
 
     # Each storm overtops the dam to its own level. The highest stands for them.
     plan = messy.plan
