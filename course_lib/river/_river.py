@@ -43,10 +43,10 @@ from course_lib.river._file import RiverFile, parse
 from course_lib.river._floods import chosen_floods
 from course_lib.river._forecasts import Forecasts, replay_floods
 from course_lib.river._inputs import (
-    MissingInput,
     blamed_on,
     describe_files,
     input_paths,
+    lacking,
     paths_of,
 )
 from course_lib.river._memory import Memory
@@ -208,12 +208,16 @@ class River(ShownAsTable):
             return polygon
         if self.settings.terrain:
             return self.catchment
-        raise MissingInput(
+        raise lacking(
+            translate("The gauges' positions need the basin's outline."),
             translate(
-                "The gauges' positions need the basin's outline. Add [basin_rain] with outline = "
-                '"basin.geojson", exported from a GIS, or a DEM under [terrain]. Until then, give '
-                'each gauge the office\'s weight, or set method = "mean" under [basin_rain].'
-            )
+                "Export it from a GIS, or download a DEM. Until then, use the office's weights or "
+                "the plain mean."
+            ),
+            translate(
+                'Upload it under Files, or add [basin_rain] with outline = "basin.geojson" or '
+                'with method = "mean".'
+            ),
         )
 
     @_step(_FOR_RECORD)
@@ -452,20 +456,24 @@ class River(ShownAsTable):
     def _complete_record(self) -> pd.DataFrame:
         record = self.record
         if "discharge_m3s" not in record and "stage_m" in record:
-            raise MissingInput(
+            raise lacking(
+                translate("The files hold stage, but no discharge."),
                 translate(
-                    "The files hold stage, but no discharge. Download the discharge (流量) or a "
-                    "dam's inflow (流入量), and add it to files. Or ask the station's office for "
-                    "its H–Q constants, and add [rating] with a = … and b = … for Q = a (H + b)²."
-                )
+                    "Download the discharge (流量) or a dam's inflow (流入量), or ask the "
+                    "station's office for its H–Q constants."
+                ),
+                translate(
+                    "Upload the flow under Files, or add [rating] with a = … and b = … for Q = a "
+                    "(H + b)²."
+                ),
             )
         if "discharge_m3s" not in record:
-            raise MissingInput(
+            raise lacking(
+                translate("The files hold no flow."),
                 translate(
-                    "The files hold no flow. Download hourly discharge (時刻流量), stage "
-                    "(時刻水位) or a dam's inflow (流入量) from 水文水質データベース or the "
-                    "prefecture, and add it to files."
-                )
+                    "Download hourly discharge (時刻流量), stage (時刻水位) or a dam's inflow "
+                    "(流入量) from 水文水質データベース or the prefecture."
+                ),
             )
         _ = self.basin_rain  # It says what to download if there is none.
         return record

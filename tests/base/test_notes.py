@@ -112,7 +112,6 @@ HELPERS = {  # Each builds a part of a refusal, or of what only a script or my_r
     "values.py": {"_flag_states"},
     "_cascade_levels.py": {"_notes"},
     "_plausibility.py": {"_units_in_file"},
-    "_river.py": {"outline", "_complete_record"},
 }
 
 
