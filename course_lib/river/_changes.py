@@ -17,7 +17,7 @@ from course_lib.river._file import edit, parse, write_whole
 from course_lib.river._floods import chosen_floods, peak_time
 from course_lib.river._inputs import input_paths, paths_of, patterns_of
 from course_lib.river._settings import FORMAT_VERSION, Flood, Settings
-from course_lib.river._settings_values import as_time
+from course_lib.river._settings_values import Place, as_time
 
 if TYPE_CHECKING:
     from course_lib.river._river import River
@@ -73,23 +73,63 @@ def _plain(value: Any) -> Any:
 
 
 def set_value(path: Path, key: str, value: Any) -> None:
-    *parents, last = str(key).split(".")
+    set_values(path, {key: value})
 
-    def change(table: Any) -> None:
-        for part in parents:
-            if isinstance(table, dict) and part not in table:
-                if value is None:
-                    return
-                table[part] = tomlkit.table()
-            table = _inside(table, part, key)
-        if not isinstance(table, dict):
-            raise _no_such_place(key)
-        if value is None:
-            table.pop(last, None)
-        else:
-            table[last] = _plain(value)
+
+def set_values(path: Path, values: dict[str, Any]) -> None:
+    """All in one save, or none. None removes a key."""
+
+    def change(document: Any) -> None:
+        for key, value in values.items():
+            _set(document, key, value)
 
     edit(path, change)
+
+
+def append_to(path: Path, key: str, entries: Any) -> None:
+    """Add paths or tables to a list, which may so far be absent or a single value."""
+
+    def change(document: Any) -> None:
+        old = document.unwrap()
+        for part in key.split("."):
+            old = old.get(part, {}) if isinstance(old, dict) else _inside(old, part, key)
+        old = old if isinstance(old, list) else [old] if old else []
+        _set(document, key, [*old, *entries])
+
+    edit(path, change)
+
+
+def remove_at(path: Path, place: Place) -> None:
+    """Remove a key or an entry of a list, and a table that is left with nothing in it."""
+
+    def remove(node: Any, place: Place) -> None:
+        first, *rest = place
+        if not rest or (rest == [0] and not isinstance(node[first], list)):
+            del node[first]
+        elif isinstance(first, int) and not isinstance(node, list):
+            remove(node, tuple(rest))
+        else:
+            remove(node[first], tuple(rest))
+            if not node[first]:
+                del node[first]
+
+    edit(path, lambda document: remove(document, place))
+
+
+def _set(table: Any, key: str, value: Any) -> None:
+    *parents, last = str(key).split(".")
+    for part in parents:
+        if isinstance(table, dict) and part not in table:
+            if value is None:
+                return
+            table[part] = tomlkit.table()
+        table = _inside(table, part, key)
+    if not isinstance(table, dict):
+        raise _no_such_place(key)
+    if value is None:
+        table.pop(last, None)
+    else:
+        table[last] = _plain(value)
 
 
 def _inside(table: Any, part: str, key: str) -> Any:
@@ -110,7 +150,7 @@ def _no_such_place(key: str) -> InputError:
     )
 
 
-def set_flood(river: "River", start: Time, end: Time, use: bool) -> None:
+def set_flood(river: "River", start: Time, end: Time, use: bool, reason: str | None = None) -> None:
     new = Flood(as_time(start, "start"), as_time(end, "end"), bool(use))
     old, found = river.settings.floods, river._found
     peaks = [peak_time(flood) for flood in found or () if new.start <= peak_time(flood) <= new.end]
@@ -137,6 +177,8 @@ def set_flood(river: "River", start: Time, end: Time, use: bool) -> None:
         entry["start"], entry["end"] = show_time(new.start), show_time(new.end)
         if not use or "use" in entry:
             entry["use"] = new.use
+        if reason:
+            entry["reason"] = reason
         for number in reversed(same[1:]):
             del floods[number]
 
