@@ -12,10 +12,24 @@ def shipped_folder(name: str) -> Path:
     return in_wheel if in_wheel.is_dir() else package.parent / name
 
 
+def check_writable(folder: Path) -> None:
+    """Raise OSError unless a file can be made there.
+
+    Not by `tempfile`: where Windows refuses, that tries other names for hours (CPython 66305).
+    """
+    probe = _partial(folder / "probe")
+    probe.open("wb").close()
+    probe.unlink(missing_ok=True)
+
+
+def _partial(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.partial")
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """The file is either as it was or wholly new, even if the disk fills or the power fails."""
     path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = _partial(path)
     try:
         with partial.open("wb") as file:
             file.write(content)

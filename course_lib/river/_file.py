@@ -1,14 +1,12 @@
 """Read and write river.toml. The user's comments and layout survive a change."""
 
 import re
-import tomllib
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from course_lib._base import files
@@ -17,6 +15,8 @@ from course_lib.io._sources import ENCODINGS_OF_NAMES, File, decode, files_of
 from course_lib.language import translate
 from course_lib.river._settings import FORMAT_VERSION, Settings
 from course_lib.river._settings_values import Mistake, Place, read_value
+from course_lib.river._toml_edit import not_as_meant
+from course_lib.river._toml_entries import Entry, entries_of, loads
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def parse(path: Path, content: bytes) -> RiverFile:
             )
         )
     try:
-        table = tomlkit.parse(text).unwrap()
+        table = loads(text)
     except TOMLKitError as error:
         advice = translate(
             'This is not TOML ({error}). Write key = value, each key once, with text in "quotes", '
@@ -67,15 +67,20 @@ def parse(path: Path, content: bytes) -> RiverFile:
 
 def _first_bad_line(text: str, error: TOMLKitError) -> int:
     """tomlkit notices a key that is given twice only further down, or names no line at all."""
-    lines = text.split("\n")
-    if "already exists" in str(error):
-        for count in range(1, len(lines) + 1):
-            try:
-                tomlkit.parse("\n".join(lines[:count]))
-            except TOMLKitError as early:
-                if "already exists" in str(early):
-                    return count
-    return min(getattr(error, "line", 1), len(text.rstrip().split("\n")))
+    if hasattr(error, "line") and "exist" not in str(error):
+        return min(error.line, len(text.rstrip().split("\n")))
+
+    def spoils_it(entry: Entry) -> bool:
+        try:
+            loads(text[: entry.end])
+        except TOMLKitError:
+            return True
+        return False
+
+    entries = [entry for entry in entries_of(text) if not entry.in_brackets]
+    first = bisect_left(entries, True, key=spoils_it)
+    start = entries[first].start if first < len(entries) else len(text.rstrip())
+    return text.count("\n", 0, start) + 1
 
 
 def _at_line(path: Path, text: str, number: int | None, message: str) -> InputError:
@@ -87,45 +92,41 @@ def _at_line(path: Path, text: str, number: int | None, message: str) -> InputEr
 
 
 def _line_of(text: str, place: Place) -> int | None:
-    """The line at which the file, read from the top, first holds that place or its table."""
-    lines = text.split("\n")
-    depths = []
-    for count in range(1, len(lines) + 1):
-        depth = 0
-        for closing in ("", "\n]"):  # A list may go on over several lines.
-            try:
-                node: Any = tomllib.loads("\n".join(lines[:count]) + closing)  # Far quicker.
-            except tomllib.TOMLDecodeError:
-                continue
-            for part in place:
-                if isinstance(part, int) and not isinstance(node, list):
-                    node = [node]
-                try:
-                    node, depth = node[part], depth + 1
-                except (LookupError, TypeError):
-                    break
-            break
-        if place and depth == len(place):
-            return count
-        depths.append(depth)
-    return depths.index(max(depths)) + 1 if any(depths) else None
+    """The first line that holds that place, or else the nearest table or list around it."""
+
+    def nearness(entry: Entry) -> tuple[int, int]:
+        both = [place, entry.place]
+        # The only member of a list may be written without the list, and so without its 0.
+        loosely = [tuple(part for part in each if part != 0) for each in both]
+        return _shared(*loosely), _shared(*both)
+
+    nearest = max(entries_of(text), key=nearness, default=None)
+    return text.count("\n", 0, nearest.start) + 1 if nearest and any(nearness(nearest)) else None
 
 
-def edit(path: Path, change: Callable[[Any], None]) -> None:
-    """Apply `change` to the file as it is now, which may have been edited by hand meanwhile."""
+def _shared(one: Place, other: Place) -> int:
+    return sum(one[:depth] == other[:depth] for depth in range(1, len(one) + 1))
+
+
+def edit(path: Path, change: Callable[[str], str]) -> None:
+    """Apply `change` to the file's text as it is now, which may have been edited meanwhile."""
     before = files_of(path)[0].content
-    document = tomlkit.parse(parse(path, before).text)
-    change(document)
-    text = tomlkit.dumps(document)
-    if "format" not in document:
+    old = parse(path, before).text
+    text = change(old.removesuffix("\n") + "\n")
+    text = text if old.endswith("\n") else text.removesuffix("\n")
+    if text == old:
+        return
+    if "format" not in loads(text):
         text = f"format = {FORMAT_VERSION}\n{text}"
     content = (
         text.replace("\n", "\r\n") if b"\r\n" in before.replace(b"\0", b"") else text
     ).encode()
     try:
-        parse(path, content)
+        read_back = parse(path, content).text
     except InputError as error:
         raise InputError(translate("Nothing was saved. {error}", error=error)) from None
+    if repr(loads(read_back)) != repr(loads(text)):
+        raise not_as_meant()
     write_whole(path, content)
 
 

@@ -47,6 +47,19 @@ def read_value(kind: Any, value: Any, place: Place = ()) -> Any:
         raise Mistake(place, str(error)) from None
 
 
+def is_list(place: Place) -> bool:
+    """Whether `_settings` declares a list there. The file may hold a single value in its stead."""
+    kind: Any = Settings
+    for part in place:
+        if get_origin(kind) is tuple:
+            kind = get_args(kind)[0]
+        if isinstance(part, str):
+            kind = get_type_hints(kind).get(part) if is_dataclass(kind) else None
+        if get_origin(kind) in (Union, UnionType):
+            kind = get_args(kind)[0]
+    return get_origin(kind) is tuple
+
+
 def _table(kind: Any, table: Any, place: Place) -> Any:
     kinds = get_type_hints(kind, include_extras=True)
     if not isinstance(table, dict):

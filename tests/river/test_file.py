@@ -1,3 +1,4 @@
+import os
 import re
 import tomllib
 from dataclasses import asdict, fields, is_dataclass
@@ -5,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import tomlkit
 
 from course_lib import InputError
-from course_lib.river import River, _settings
+from course_lib.river import River, _file, _settings
 
 LEAST = 'format = 1\nname = "鵡川"  # 全角の１２３\narea_km2 = 949.5\nfiles = ["new/rain.csv"]\n'
 
@@ -106,12 +108,59 @@ def test_times(path, time):
         ('[design]\nfiles = [\n"a.csv",\n"b.csv",\n]', 8, "Do you mean a.csv"),
         ('[design]\nmaxima = "new\\"', 6, "Do you mean new/*"),
         ("model = 3", 5, "where a table should"),
+        ('model.store = "hoshi"\n[design]\n[model]\n[plan]\nstorms = 3', 7, "each key once"),
+        ("[plan]\nstorms = 3\n[design]\n[plan]\nstorms = 4\n\n[model]", 8, "each key once"),
+        ("[design]\np = [\n0,\n]\np = [\n0,\n]\nalpha = 1", 9, "each key once"),
+        ("floods = [\n{start = 2020-07-01, end = 2020-07-02},\n{end = 3},\n]", 7, "2018-07-06"),
+        ("[rating]\na = [\n1,\n-1,\n]", 8, "a is -1"),
+        ("[reasons]\nmodel = '''\n[plan]\nstorms = 0'''\n[plan]\nstorms = 0", 10, "storms"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(path, more, line, words):
     path.write_text(LEAST + more, "utf-8")
     with pytest.raises(InputError, match=f"river.toml, line {line}: .*{re.escape(words)}"):
         River.open(path)
+
+
+@pytest.mark.skipif(tomlkit.__version__ < "0.15", reason="TOML 1.1 is read from tomlkit 0.15 on")
+def test_an_inline_table_over_several_lines(path):
+    more = "model = {\n  # Why\n  store = 'hoshi',  # Mine\n}\n"
+    path.write_text(LEAST + more, "utf-8")
+    River.open(path).set("model.fixed.p1", 0.6)
+    assert path.read_text("utf-8") == LEAST + more.replace("}", "  fixed = {p1 = 0.6},\n}")
+    for text, line in [(more.replace("store", "stor"), 7), (more + "step = 1", 9)]:
+        path.write_text(LEAST + text, "utf-8")
+        with pytest.raises(InputError, match=f"line {line}: .*Do you mean st"):
+            River.open(path)
+
+
+@pytest.mark.parametrize(("last", "most_readings"), [("are_km2 = 1", 1), ("name = 'B'", 12)])
+def test_a_long_file_is_not_read_again_for_each_line(path, monkeypatch, last, most_readings):
+    nodes = "".join(f"[[nodes]]\nname = 'N{n}'\narea_km2 = 1\n" for n in range(300))
+    path.write_text(LEAST + nodes + last, "utf-8")
+    readings, loads = [], tomllib.loads
+    monkeypatch.setattr(tomllib, "loads", lambda text: readings.append(text) or loads(text))
+    with pytest.raises(InputError, match="line 905: "):
+        _file.parse(path, path.read_bytes())
+    assert 1 <= len(readings) <= most_readings
+
+
+def test_a_folder_that_refuses_writing_is_asked_once(path, monkeypatch):
+    """As on Windows, where `os.access` allows it, and `tempfile` therefore tries on and on."""
+    river, tries, opens = River.open(path), [], Path.open
+
+    def refuse(*_, **__):
+        tries.append(1)
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(os, "open", lambda *_, **__: pytest.fail("This is tempfile's way."))
+    monkeypatch.setattr(
+        Path, "open", lambda at, mode="r", **kw: refuse() if "w" in mode else opens(at, mode, **kw)
+    )
+    for call in (lambda: river.report(path.with_name("a.xlsx")), lambda: river.set("name", "x")):
+        with pytest.raises(InputError, match="cannot be written: Permission denied"):
+            call()
+    assert len(tries) == 2
 
 
 def test_a_later_format_is_refused_untouched(path):

@@ -1,11 +1,11 @@
 """Whether a report may be written at a path. It replaces nothing but an earlier report."""
 
-import tempfile
 import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from course_lib._base.errors import InputError
+from course_lib._base.files import check_writable
 from course_lib.language import translate
 from course_lib.river._file import unwritable
 from course_lib.river._inputs import patterns_of, would_match
@@ -32,7 +32,7 @@ def check_destination(path: Path, river: "River") -> None:
                     )
                 )
         _check_closed(path)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        check_writable(path.parent)
         if path.exists():
             path.open("r+b").close()
             if not _is_report(path):
