@@ -12,6 +12,7 @@ and replaced. Where nothing can be written, the machine code lasts as long as th
 """
 
 import hashlib
+import os
 import pickle
 import threading
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ caching: Any = numba.core.caching
 dispatcher: Any = numba.core.dispatcher
 _NUMBAS_FILES: Any = getattr(caching, "IndexDataCacheFile", None)
 _NUMBAS_CACHE: Any = getattr(dispatcher, "FunctionCache", object)
+_LOCATOR: Any = getattr(caching, "_CacheLocator", None)
 _FORMAT = 2  # Of what `save` stores. Two editions of the course may share pyflwdir's cache.
 
 # Held while a file is written. To end a process with nothing half-written, take it first.
@@ -80,11 +82,25 @@ class _CacheThatMayFill(_NUMBAS_CACHE):
             write_errors.append(error.with_traceback(None))
 
 
+def _ensure_cache_path(locator: Any) -> None:
+    """Numba's own asks `tempfile`, which tries for hours in a folder that Windows protects."""
+    os.makedirs(locator.get_cache_path(), exist_ok=True)  # noqa: PTH103
+    probe = f"{locator.get_cache_path()}/.probe.{os.getpid()}"
+    os.close(os.open(probe, os.O_WRONLY | os.O_CREAT))
+    os.remove(probe)  # noqa: PTH107
+
+
 def _cache_of(function: Any) -> Any:
+    numbas_way = getattr(_LOCATOR, "ensure_cache_path", None)
     try:
+        if numbas_way:
+            _LOCATOR.ensure_cache_path = _ensure_cache_path
         return _CacheThatMayFill(function)
     except (RuntimeError, OSError):  # "No locator available": Numba can write to no folder.
         return caching.NullCache()
+    finally:
+        if numbas_way:
+            _LOCATOR.ensure_cache_path = numbas_way
 
 
 @contextmanager

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from course_lib._base.compiled import compiled
+
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted((ROOT / "course_lib").rglob("*.py"))
 DECORATORS = {
@@ -155,3 +157,11 @@ def test_a_read_only_install_with_a_read_only_home(tmp_path):
     home = str(tmp_path / "home")
     assert run_both(tmp_path, NUMBA_CACHE_DIR="", HOME=home, XDG_CACHE_HOME=home) == COMPILED
     assert not list(tmp_path.rglob("*.nb*"))
+
+
+def test_the_cache_folder_is_not_tried_by_tempfile(tmp_path, monkeypatch):
+    """Where Windows refuses, as in Program Files, that would try for hours."""
+    monkeypatch.setattr("tempfile.TemporaryFile", lambda **_: pytest.fail("tempfile was asked."))
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    kernel = compiled()(lambda: 1)
+    assert Path(kernel.stats.cache_path).parent == tmp_path
