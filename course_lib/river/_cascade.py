@@ -14,7 +14,6 @@ from course_lib._base.checks import Array, check_record
 from course_lib._base.errors import warn
 from course_lib._base.notes import note
 from course_lib.language import translate
-from course_lib.rainfall._frequency_maxima import separate_peaks
 from course_lib.rainfall.cascade import Cascade
 from course_lib.river import _range
 from course_lib.river._inputs import MissingInput, blamed_on, if_the_data_allow, lacking
@@ -43,7 +42,12 @@ def wettest_days_mm(rain_mm: pd.Series, dt_h: float) -> Array:
     """The wettest spells of 24 hours that do not overlap and have no gap, a row each."""
     steps = max(round(24 / dt_h), 1)
     count = max(_WETTEST_DAYS, round(rain_mm.count() * dt_h / 8766))
-    ends = separate_peaks(rain_mm.rolling(steps).sum().round(6).to_numpy(), 0, steps, count)
+    # Equal sums differ in their last bits. A long storm may give several spells.
+    sums_mm, ends = rain_mm.rolling(steps).sum().fillna(0).round(6).to_numpy(copy=True), []
+    for _ in range(count):
+        if sums_mm[end := int(sums_mm.argmax())] > 0:
+            ends.append(end)
+            sums_mm[max(end + 1 - steps, 0) : end + steps] = 0
     return np.reshape([rain_mm.iloc[end + 1 - steps : end + 1] for end in ends], (-1, steps))
 
 

@@ -72,7 +72,7 @@ def loss_law(floods: Floods) -> losses.LossLaw:
 
 
 def catchment_of(folder: Path, terrain: Terrain | None, area_km2: float) -> Catchment:
-    if terrain is None:
+    if terrain is None or not terrain.dem:
         raise lacking(
             translate("There is no DEM."),
             translate(

@@ -170,9 +170,11 @@ class River(ShownAsTable):
         """Save one value, as in `river.set("repair.longest_gap_h", 3)`. None removes the key."""
         _changes.set_value(self.path, key, value)
 
-    def set_flood(self, start: Time, end: Time, *, use: bool = True) -> None:
+    def set_flood(
+        self, start: Time, end: Time, *, use: bool = True, reason: str | None = None
+    ) -> None:
         """Save a flood's start and end, or with `use=False` leave out the flood between them."""
-        _changes.set_flood(self, start, end, use)
+        _changes.set_flood(self, start, end, use, reason)
 
     def add_files(self, source: Any) -> None:
         """Copy uploads or other files of rain, discharge or stage into the study, and list them."""
