@@ -1,18 +1,30 @@
 """The round of one step: route the rain, screen the reading, correct the state, look ahead."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from course_lib._base.checks import Array, Time, check_count, check_number
+from course_lib._base.checks import (
+    Array,
+    Time,
+    check_count,
+    check_measurements,
+    check_number,
+    check_record,
+)
 from course_lib._base.display import show_time
-from course_lib._base.errors import warn
+from course_lib._base.errors import InputError, warn
 from course_lib._base.notes import Weight, note
 from course_lib.channel.rating import Rating
-from course_lib.forecast import _inputs
+from course_lib.forecast import _corrected, _inputs
+from course_lib.forecast._band import Widening
+from course_lib.forecast._corrected import Rehearsal
 from course_lib.forecast._kalman import Kalman
 from course_lib.forecast._members import DRAWS, Dynamics, Noise, even_draws
 from course_lib.forecast._open_loop import OpenLoop
@@ -33,7 +45,7 @@ class Forecaster:
 
     Parameters
     ----------
-    runoff_model, method, leads_h, seed, noise, particles, rating, levels_m
+    runoff_model, method, leads_h, seed, noise, particles, rating, levels_m, levels_m3s, past
         As in `replay`.
     dt_h
         The hours between readings, such as 1 or 1/6.
@@ -60,12 +72,14 @@ class Forecaster:
         particles: int = 1000,
         rating: Rating | None = None,
         levels_m: Levels = None,
+        levels_m3s: Levels = None,
+        past: Any = None,
     ) -> None:
         self._model, self._method = _inputs.check_method(runoff_model, method), method
         self._dt_h, self._noise = _inputs.check_step(dt_h), _inputs.check_noise(noise)
         self._seed = check_count("seed", seed, 0)
         self._particles = check_count("particles", particles, 50, 100_000)
-        self._outlook = Outlook(leads_h, self._dt_h, rating, levels_m)
+        self._outlook = Outlook(leads_h, self._dt_h, rating, levels_m, levels_m3s)
         self._m3s = float(to_discharge_m3s(1.0, self._model.area_km2))  # Of 1 mm/h.
         self._parts = Parts(self._model)
         self._rain = Rain(self._parts, self._dt_h)
@@ -81,6 +95,11 @@ class Forecaster:
             self._rain_draws = even_draws(random, count)
             self._draws = even_draws(random, self._outlook.reach, DRAWS, count)
             self._rain_draws[0] = self._draws[..., 0] = 0
+        self._weights: Array | None = None
+        self._past_times: list[pd.DatetimeIndex] = []
+        floods = _inputs.check_past(past, method)
+        if method == "corrected":
+            self._learn_from([self._rehearsal_of(each) for each in floods])
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -132,6 +151,39 @@ class Forecaster:
             return self._outlook.table(pd.DatetimeIndex([now])[:0], [], [])
         return self._outlook.table(pd.DatetimeIndex([now]), [reading], [self._issue(future_mm)])
 
+    def _learn_from(self, floods: list[Rehearsal]) -> None:
+        if len(floods) >= _corrected.FEWEST_FLOODS:
+            self._weights, self._past_times = (
+                _corrected.learn(floods),
+                [each.times for each in floods],
+            )
+        else:
+            warn(too_few_floods(len(floods)))
+
+    def _rehearsal_of(self, record: Any) -> Rehearsal:
+        """Live through a past flood with a fresh forecaster, and keep its terms and what came."""
+        if isinstance(record, Rehearsal):  # A study rehearses each flood once for all its replays.
+            return record
+        if not math.isclose(dt_h := check_record(record, ["rain_mm", "discharge_m3s"]), self._dt_h):
+            raise InputError(
+                translate(
+                    "A past flood has steps of {own:g} h, and the forecast of {step:g} h. Bring "
+                    "both to one step with change_step.",
+                    own=dt_h,
+                    step=self._dt_h,
+                )
+            )
+        check_measurements(record, ["rain_mm"])
+        reach = self._outlook.reach
+        fresh = Forecaster(self._model, dt_h, "ekf", [reach * dt_h], noise=self._noise)
+        terms, readings = np.zeros((len(record), reach, 5)), np.full(len(record) + reach, np.nan)
+        rows = record[["rain_mm", "discharge_m3s"]].astype(float).itertuples()
+        for row, (time, rain_mm, discharge_m3s) in enumerate(rows):
+            if fresh._take(time, rain_mm, discharge_m3s) in ("used", "jump"):
+                terms[row], readings[row] = fresh._terms(None), fresh._screen.last_mm_h
+        rises = sliding_window_view(readings[1:], reach) - readings[: len(record), None]
+        return Rehearsal(record.index, terms, rises, np.nanmax(readings, initial=1e-9))
+
     def _longest_silence(self) -> int:
         return int(SILENCE_H / self._dt_h + 1e-9)
 
@@ -140,6 +192,7 @@ class Forecaster:
 
     def _take(self, time: pd.Timestamp, rain_mm: float, discharge_m3s: float) -> str | None:
         """Returns what became of the reading, or None if no forecast can be issued."""
+        _inputs.check_not_in_past(time, self._past_times)
         reading_mm_h = discharge_m3s / self._m3s
         is_silent = math.isnan(rain_mm) and math.isnan(reading_mm_h)
         self._silent_steps = self._silent_steps + 1 if is_silent else 0
@@ -167,6 +220,8 @@ class Forecaster:
         flows_mm_h = self._rain.settle(reading_mm_h - self._baseflow_mm_h)
         self._open = OpenLoop(self._parts, self._dt_h, flows_mm_h, self._baseflow_mm_h)
         self._screen, self._running = Screen(reading_mm_h, self._dt_h), True
+        self._readings = deque([math.nan, math.nan, reading_mm_h], maxlen=3)
+        self._widening = Widening(self._outlook.reach, self._dt_h)
         if self._method in _inputs.FILTERS:
             self._start_filter(reading_mm_h)
 
@@ -174,7 +229,7 @@ class Forecaster:
         flows_mm_h = self._rain.steady_flows(reading_mm_h - self._baseflow_mm_h)
         _, error = self._dynamics.reading(reading_mm_h, self._baseflow_mm_h)
         guess = self._dynamics.first_guess(flows_mm_h, error)
-        if self._method == "ekf":
+        if self._method != "particle":
             self._filter = Kalman(self._dynamics, *guess)
         else:
             self._filter = Particles(self._dynamics, *guess, self._particles, self._seed)
@@ -187,8 +242,11 @@ class Forecaster:
         verdict = self._screen.judge(
             reading_mm_h, open_mm_h, float(self._open.slid(open_mm_h)), rain_mm_h
         )
+        believed_mm_h = math.nan if verdict in SET_ASIDE else reading_mm_h
+        self._readings.append(believed_mm_h)
         if self._filter:
             self._filter.predict(late_mm_h)
+            self._widening.compare(believed_mm_h)
         if verdict in SET_ASIDE:
             return verdict
         self._open.compare(reading_mm_h)
@@ -202,24 +260,14 @@ class Forecaster:
             self._start_filter(reading_mm_h)
         return verdict
 
-    def _issue(self, rain_mm: Array | None, *, is_known: bool = False) -> Array:
+    def _issue(self, given_mm: Array | None, *, is_known: bool = False) -> Array:
         """The rows of one forecast, in the order of `Outlook`'s columns."""
-        if rain_mm is None:
-            rain_mm = np.full(self._outlook.reach, self._rain.recent_mm())
-        steps, rows = self._outlook.steps, self._outlook.blank()
+        rain_mm, steps, rows = self._future_mm(given_mm), self._outlook.steps, self._outlook.blank()
         open_mm_h = self._open.ahead(self._rain.ahead(rain_mm[:, None]))[steps]
         rows[:, 3], rows[:, 4] = self._screen.last_mm_h, self._open.slid(open_mm_h)
         if self._filter:
-            members = self._filter.members()
-            error = 0.0 if is_known else self._noise.forecast_rain
-            inflows_mm_h = self._rain.scenarios(rain_mm, error, self._rain_draws)
-            now_mm_h = self._dynamics.runoff_mm_h(members)
-            later_mm_h = self._dynamics.run_many(members, inflows_mm_h, self._draws)
-            flows_mm_h = np.vstack([now_mm_h, later_mm_h]) + self._baseflow_mm_h
-            ordered_mm_h, tail = np.sort(flows_mm_h[steps]), round(0.05 * (len(now_mm_h) - 1))
-            rows[:, 0] = self._filter.best(ordered_mm_h, flows_mm_h[steps])
-            rows[:, 1] = np.minimum(ordered_mm_h[:, tail], rows[:, 0])
-            rows[:, 2] = np.maximum(ordered_mm_h[:, -1 - tail], rows[:, 0])
+            best_mm_h, ends_mm_h, flows_mm_h = self._band(self._filter, given_mm, is_known)
+            rows[:, 0], rows[:, 1:3] = best_mm_h[steps], ends_mm_h[steps]
             if self._outlook.levels_m3s.size:
                 rows[:, 5:] = self._outlook.chances(self._m3s * flows_mm_h)
         else:
@@ -227,6 +275,64 @@ class Forecaster:
             rows[:, 0] = simple[self._method]
         rows[:, :5] *= self._m3s
         return rows
+
+    def _future_mm(self, given_mm: Array | None) -> Array:
+        """Without a forecast of the rain, its recent mean goes on."""
+        return (
+            np.full(self._outlook.reach, self._rain.recent_mm()) if given_mm is None else given_mm
+        )
+
+    def _band(
+        self, state: Kalman | Particles, given_mm: Array | None, is_known: bool
+    ) -> tuple[Array, Array, Array]:
+        """The forecast, its band's two ends and its members, with a row for now and each step."""
+        members, error = state.members(), 0.0 if is_known else self._noise.forecast_rain
+        inflows_mm_h = self._rain.scenarios(self._future_mm(given_mm), error, self._rain_draws)
+        now_mm_h = self._dynamics.runoff_mm_h(members)
+        later_mm_h = self._dynamics.run_many(members, inflows_mm_h, self._draws)
+        flows_mm_h = np.vstack([now_mm_h, later_mm_h]) + self._baseflow_mm_h
+        ordered_mm_h, tail = np.sort(flows_mm_h), round(0.05 * (len(now_mm_h) - 1))
+        own_mm_h = state.best(ordered_mm_h, flows_mm_h)[:, None]
+        low_mm_h = np.minimum(ordered_mm_h[:, [tail]], own_mm_h)
+        spread = (
+            np.hstack([low_mm_h, np.maximum(ordered_mm_h[:, [-1 - tail]], own_mm_h), flows_mm_h])
+            - own_mm_h
+        )
+
+        best_mm_h = own_mm_h[:, 0].copy()
+        if self._weights is not None:
+            rises_mm_h = (self._terms(given_mm) * self._weights).sum(axis=1)
+            best_mm_h[1:] = np.maximum(self._screen.last_mm_h + rises_mm_h, 0)
+        if self._noise.widen:
+            low_mm_h, high_mm_h = best_mm_h + spread[:, :2].T
+            spread *= self._widening.promise(low_mm_h, best_mm_h, high_mm_h)[:, None]
+        around_mm_h = np.maximum(best_mm_h[:, None] + spread, 0)
+        return best_mm_h, around_mm_h[:, :2], around_mm_h[:, 2:]
+
+    def _terms(self, given_mm: Array | None) -> Array:
+        """For the corrected forecast. Only the guess at the rain fades, and not a forecast of it."""
+        assert isinstance(self._filter, Kalman)
+        rain_mm, reach = self._future_mm(given_mm), self._outlook.reach
+        fading = _corrected.KEPT_AN_HOUR ** (self._dt_h * np.arange(1, reach + 1))
+        rains_mm = np.column_stack([rain_mm, rain_mm * fading if given_mm is None else rain_mm])
+        members, no_noise = (
+            np.repeat(self._filter.state[:, None], 2, 1),
+            np.zeros((reach, DRAWS, 2)),
+        )
+        runoff_mm_h = self._dynamics.run_many(members, self._rain.late(rains_mm), no_noise)
+        slid_mm_h = self._open.slid(self._open.ahead(self._rain.ahead(rain_mm[:, None])))[1:]
+        filtered_mm_h, fading_mm_h = runoff_mm_h.T + self._baseflow_mm_h - self._screen.last_mm_h
+        slid_mm_h = slid_mm_h - self._screen.last_mm_h
+        return _corrected.terms_of(self._readings, filtered_mm_h, slid_mm_h, fading_mm_h)
+
+
+def too_few_floods(count: int) -> str:
+    finding = translate(
+        "There are {count} other flood(s), too few to learn the river's errors from, so the Kalman "
+        "filter is used.",
+        count=count,
+    )
+    return note(finding, remedy=translate("Add the rain and flow of more floods."))
 
 
 def _event_note(kind: str, times: list[pd.Timestamp]) -> str:

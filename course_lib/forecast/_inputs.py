@@ -13,10 +13,12 @@ from course_lib._base.labels import times_of
 from course_lib.forecast._members import Noise
 from course_lib.language import translate
 from course_lib.runoff._interface import check_model
+from course_lib.runoff.floods import Floods
 from course_lib.runoff.model import RunoffModel
+from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import StorageModel
 
-FILTERS = ("ekf", "particle")
+FILTERS = ("ekf", "particle", "corrected")  # The last one corrects the first.
 METHODS = (*FILTERS, "slide", "persistence", "open")
 _MOST_SKIPPED = 1000  # More than fill the longest silence, on the shortest step.
 
@@ -71,6 +73,36 @@ def check_noise(noise: object) -> Noise:
             translate("noise is {value!r}. Give one such as Noise(flow=0.1).", value=noise)
         )
     return noise or Noise()
+
+
+def check_past(past: Any, method: str) -> list:
+    """Other floods' records, each cut at its flood's end if they come from `find_floods`."""
+    if (past is None) == (method == "corrected"):
+        raise InputError(
+            translate(
+                'method="corrected" and past= go together. Give it the river\'s other floods: the '
+                "result of find_floods, or a list of records."
+            )
+        )
+    if isinstance(past, Floods):
+        return [rows.loc[: flood.end] for flood, rows in zip(past, past.records, strict=True)]
+    records = past if isinstance(past, list | tuple) else [] if past is None else [past]
+    return [each.table if isinstance(each, Separation) else each for each in records]
+
+
+def check_not_in_past(time: pd.Timestamp, periods: list[pd.DatetimeIndex]) -> None:
+    for times in periods:
+        first, last, now = (each.tz_localize(None) for each in (times[0], times[-1], time))
+        if first < now < last:
+            raise InputError(
+                translate(
+                    "{time} lies in one of the past floods, {first} to {last}. To learn from it "
+                    "would be hindsight, so leave that flood out of past.",
+                    time=show_time(time),
+                    first=show_time(first),
+                    last=show_time(last),
+                )
+            )
 
 
 def check_reading(discharge_m3s: Any) -> float:

@@ -25,6 +25,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from course_lib._base.checks import Array, check_number
+from course_lib._base.errors import InputError
+from course_lib.language import translate
 from course_lib.runoff._parts import Parts, equation_of
 from course_lib.runoff.storage import StorageModel
 
@@ -58,6 +60,8 @@ class Noise:
         The error of the forecast rain r, as a share of r + 1 mm/h. It widens the band only.
     low_flow_mm_h
         Below this runoff, the errors of the flow and of the reading shrink no further.
+    widen
+        Whether the band widens when recent forecasts have missed by more than it promised.
     """
 
     flow: float = 0.12
@@ -68,11 +72,14 @@ class Noise:
     storage: float = 0.2
     forecast_rain: float = 1.0
     low_flow_mm_h: float = 0.5
+    widen: bool = True
 
     def __post_init__(self) -> None:
         # A reading with no error at all would leave every particle without weight.
         limits = {"reading": (1e-3, 2), "low_flow_mm_h": (1e-3, 1e3)}
-        for field in fields(self):
+        if not isinstance(self.widen, bool | np.bool_):
+            raise InputError(translate("widen is {value!r}. Give True or False.", value=self.widen))
+        for field in fields(self)[:-1]:
             check_number(field.name, getattr(self, field.name), *limits.get(field.name, (0, 2)))
 
 

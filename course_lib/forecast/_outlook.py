@@ -20,20 +20,22 @@ _LONGEST_LEAD_H = 240  # A choice: a lead beyond ten days is likelier to be in m
 _STEP_SLACK = 0.03  # A share of a step, so that 10 minutes may be typed as 0.17 h.
 
 
-def named_levels(levels_m: Levels) -> dict[str, float]:
+def named_levels(levels_m: Levels, what: str = "levels_m") -> dict[str, float]:
     """Levels that come without names are named by their height, such as "5.5"."""
     if levels_m is None:
         return {}
     if isinstance(levels_m, Mapping | pd.Series):
-        return {str(name): check_number("levels_m", level) for name, level in levels_m.items()}
+        return {str(name): check_number(what, level) for name, level in levels_m.items()}
     heights_m = np.atleast_1d(levels_m).tolist()
-    return {f"{check_number('levels_m', level):g}": float(level) for level in heights_m}
+    return {f"{check_number(what, level):g}": float(level) for level in heights_m}
 
 
 class Outlook:
     """What is asked for: the leads, and the levels with their rating."""
 
-    def __init__(self, leads_h: Any, dt_h: float, rating: Rating | None, levels_m: Levels) -> None:
+    def __init__(
+        self, leads_h: Any, dt_h: float, rating: Rating | None, levels_m: Levels, levels_m3s: Levels
+    ) -> None:
         self.leads_h = np.unique(check_series("leads_h", np.atleast_1d(leads_h)))
         check_number("leads_h", self.leads_h[-1], 0, _LONGEST_LEAD_H)
         self.steps = np.rint(self.leads_h / dt_h).astype(int)
@@ -55,10 +57,13 @@ class Outlook:
                     "result of rating.fit."
                 )
             )
-        self._chances = [f"chance_{name}" for name in levels]
-        self.levels_m3s = np.empty(0)
         if rating is not None and levels:
-            self.levels_m3s = rating.discharge_m3s(list(levels.values()))
+            levels = dict(zip(levels, rating.discharge_m3s(list(levels.values())), strict=True))
+        flows = named_levels(levels_m3s, "levels_m3s")
+        if both := levels.keys() & flows.keys():
+            raise InputError(translate("Two levels are called {name}. Rename one.", name=min(both)))
+        self._chances = [f"chance_{name}" for name in levels | flows]
+        self.levels_m3s = np.array([*(levels | flows).values()])
 
     def blank(self) -> Array:
         """A row for each lead, and a column for each flow and each chance."""

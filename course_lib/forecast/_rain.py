@@ -72,9 +72,12 @@ class Rain:
         A rain forecast that is too low now is too low in an hour, so one z serves all steps.
         """
         spread_mm = error * (rain_mm + self._dt_h)
-        future = self.ahead(np.maximum(rain_mm[:, None] + np.outer(spread_mm, draws), 0))
-        waiting = np.repeat(self._queue, len(draws), axis=2)
-        return np.concatenate([waiting, future], axis=1)[:, : len(rain_mm) + 1]
+        return self.late(np.maximum(rain_mm[:, None] + np.outer(spread_mm, draws), 0))
+
+    def late(self, rain_mm: Array) -> Array:
+        """The inflow after the lag, if this rain (steps × members) were to fall."""
+        waiting = np.repeat(self._queue, rain_mm.shape[1], axis=2)
+        return np.concatenate([waiting, self.ahead(rain_mm)], axis=1)[:, : len(rain_mm) + 1]
 
     def _after_losses(self, rain_mm: Array) -> tuple[Array, Any]:
         inflows_mm, losses = self._parts.inflows_mm(rain_mm, self._dt_h, self._losses)

@@ -30,6 +30,8 @@ def replay(
     rating: Rating | None = None,
     levels_m: Levels = None,
     rain_forecast: Callable[[pd.Timestamp], ArrayLike] | str | None = None,
+    levels_m3s: Levels = None,
+    past: Any = None,
 ) -> pd.DataFrame:
     """The forecasts that could have been issued at each time of a record.
 
@@ -51,8 +53,9 @@ def replay(
     record
         Gross `rain_mm` and `discharge_m3s`, or `stage_m` with a rating. It may have gaps.
     method
-        "ekf" (the extended Kalman filter), "particle", "slide" (the model plus its present error),
-        "persistence" (the last reading) or "open" (the model alone).
+        "ekf" (the extended Kalman filter), "particle", "corrected" (the Kalman filter, corrected by
+        its errors on `past` floods), "slide" (the model plus its present error), "persistence" (the
+        last reading) or "open" (the model alone).
     leads_h
         How far ahead, in hours. Each is a whole number of steps. 0 gives the estimate for now.
     seed, particles
@@ -65,6 +68,11 @@ def replay(
         By default the mean of the last three hours goes on. Or a function of the time of issue,
         which returns the depth in each coming step. Or "observed": the rain that really came,
         which is hindsight, and shows what a perfect rain forecast would be worth.
+    levels_m3s
+        Levels as discharges, which need no rating.
+    past
+        For "corrected": three or more of the river's other floods, from `find_floods` or as a list
+        of records. None may overlap `record`. With fewer, a warning says so, and "ekf" is used.
 
     Returns
     -------
@@ -72,8 +80,8 @@ def replay(
         A row for each `issued` time and `lead_h`, with `discharge_m3s` for the `time` ahead.
         `low_m3s` to `high_m3s` is the 90% band, with the error of the forecast rain. A rating adds
         `stage_m`, `low_m` and `high_m`. Each level adds `chance_<name>`, from 0 to 1, of reaching
-        it at any step up to that lead. Only the filters have bands and chances; otherwise they
-        are NaN. `persistence_m3s` and `slide_m3s` are the forecasts to beat. `reading` says what
+        it at any step up to that lead. Slide, persistence and the model alone have NaN for
+        bands and chances. `persistence_m3s` and `slide_m3s` are the forecasts to beat. `reading` says what
         became of the reading at the time of issue: "used", "missing", "impossible", "spike",
         "frozen", or "jump" for a leap that was borne out.
 
@@ -142,7 +150,9 @@ def replay(
             )
         )
     choices: Any = {"noise": noise, "particles": particles, "rating": rating, "levels_m": levels_m}
-    forecaster = Forecaster(runoff_model, dt_h, method, leads_h, seed, **choices)
+    forecaster = Forecaster(
+        runoff_model, dt_h, method, leads_h, seed, **choices, levels_m3s=levels_m3s, past=past
+    )
     outlook = forecaster._outlook
     rain_mm, discharge_m3s = numbers(record, "rain_mm"), numbers(record, "discharge_m3s")
     observed_mm = np.append(rain_mm, np.full(outlook.reach, np.nan))

@@ -9,13 +9,15 @@ import pandas as pd
 
 from course_lib._base.checks import Array, check_record
 from course_lib._base.display import ShownAsTable
-from course_lib._base.errors import InputError
+from course_lib._base.errors import InputError, warn
+from course_lib._base.notes import note
 from course_lib.forecast._replay import numbers
 from course_lib.forecast._screen import SET_ASIDE
 from course_lib.language import translate
 
 Forecasts: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame]
 
+_LOSES = 1.02  # Times the rival's RMSE. Less than that is a tie.
 _SCORED = ("discharge_m3s", "persistence_m3s", "slide_m3s", "low_m3s", "high_m3s")
 _NEEDED = {"issued", "lead_h", "time", "reading", "discharge_m3s", "low_m3s", "high_m3s"}
 _NEEDED |= {"persistence_m3s", "slide_m3s"}
@@ -32,7 +34,9 @@ class Skill(ShownAsTable):
         mean square error, and `persistence_m3s` and `slide_m3s` are those of the two simple
         forecasts at the same times. `in_band` is the share of readings inside the 90% band.
         `rain_share` is the share of the squared error that goes when the future rain is known.
-        It is below 0 if the true rain makes the forecast worse.
+        It is below 0 if the true rain makes the forecast worse. `peak_share` is the forecasts'
+        highest flow over the river's, as a median over the tables given. It shows a method that
+        gains its RMSE by shaving peaks.
     rising
         The same for the forecasts after which the river was higher than at the time of issue.
     """
@@ -47,9 +51,31 @@ class Skill(ShownAsTable):
             "persistence_m3s": (translate("Persistence"), ""),
             "slide_m3s": (translate("Slide"), ""),
             "in_band": (translate("In the 90% band"), "{:.0%}"),
+            "peak_share": (translate("Forecast peak ÷ gauged"), "{:.2f}"),
             "rain_share": (translate("Due to the rain forecast"), "{:z.0%}"),
         }
         return {name: look for name, look in columns.items() if self.table[name].notna().any()}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """At which leads a forecast that costs nothing did better."""
+        notes = []
+        rivals = {"slide_m3s": translate("Slide"), "persistence_m3s": translate("Persistence")}
+        for column, rival in rivals.items():
+            ratios = self.table.rmse_m3s / self.table[column].where(self.table[column] > 0)
+            if len(lost := ratios[ratios > _LOSES]):
+                finding = translate(
+                    "{rival} beats this forecast at {leads} h. The forecast's RMSE is up to "
+                    "{ratio:.2f} times as large.",
+                    rival=rival,
+                    leads=", ".join(f"{each:.3g}" for each in lost.index),
+                    ratio=lost.max(),
+                )
+                notes.append(note(finding))
+        return tuple(notes)
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.notes
 
     def _heading(self) -> tuple[str, ...]:
         return (translate("Lead"), *(heading for heading, _ in self._shown().values()))
@@ -91,8 +117,23 @@ def score(forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | No
     -------
     Skill
         For all forecasts, and for those on rising limbs.
+
+    Warns
+    -----
+    CourseWarning
+        If slide or persistence does better. The result's `notes` say the same.
     """
-    rows = _joined(forecasts)
+    skill = skill_of(forecasts, record, known_rain)
+    for each in skill.notes:
+        warn(each)
+    return skill
+
+
+def skill_of(
+    forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | None = None
+) -> Skill:
+    """`score` without its warning."""
+    rows = joined(forecasts)
     check_record(record, ["discharge_m3s"])
     readings, issued = rows.reading.to_numpy(), record.index.get_indexer(rows.issued)
     places = np.arange(len(record))
@@ -106,8 +147,9 @@ def score(forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | No
     columns = {name: rows[name].to_numpy(float) for name in _SCORED}
     columns["observed_m3s"] = np.append(read_m3s, np.nan)[record.index.get_indexer(rows.time)]
     columns["lead_h"], columns["known_m3s"] = rows.lead_h.to_numpy(), np.full(len(rows), np.nan)
+    columns["flood"] = rows.flood.to_numpy()
     if known_rain is not None:
-        known = _joined(known_rain).drop_duplicates(["issued", "lead_h"])
+        known = joined(known_rain).drop_duplicates(["issued", "lead_h"])
         keys = pd.MultiIndex.from_frame(rows[["issued", "lead_h"]])
         columns["known_m3s"] = known.set_index(keys.names).discharge_m3s.reindex(keys).to_numpy()
     is_scored = ~np.isnan(columns["observed_m3s"] + columns["discharge_m3s"])
@@ -123,12 +165,14 @@ def score(forecasts: Forecasts, record: pd.DataFrame, known_rain: Forecasts | No
     return Skill(_by_lead(columns, is_scored), _by_lead(columns, is_scored & is_rising))
 
 
-def _joined(forecasts: Forecasts) -> pd.DataFrame:
+def joined(forecasts: Forecasts) -> pd.DataFrame:
     is_several = isinstance(forecasts, Iterable) and not isinstance(forecasts, pd.DataFrame)
     parts: list = list(forecasts) if is_several else [forecasts]
     if not parts or not all(isinstance(p, pd.DataFrame) and set(p) >= _NEEDED for p in parts):
         raise InputError(translate("Give the table from replay, or a list of such tables."))
-    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    parts = [part for part in parts if len(part)] or parts
+    floods = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    return pd.concat(parts, ignore_index=True).assign(flood=floods)
 
 
 def _by_lead(columns: dict[str, Array], chosen: np.ndarray) -> pd.DataFrame:
@@ -146,6 +190,10 @@ def _by_lead(columns: dict[str, Array], chosen: np.ndarray) -> pd.DataFrame:
     def squared(name: str) -> Array:
         return (rows[name] - observed_m3s) ** 2
 
+    peaks_m3s = np.zeros((2, len(leads_h), rows["flood"].max(initial=0) + 1))
+    for own_m3s, flows_m3s in zip(peaks_m3s, (rows["discharge_m3s"], observed_m3s), strict=True):
+        np.maximum.at(own_m3s, (lead, rows["flood"]), flows_m3s)
+    shares = np.ma.divide(*peaks_m3s)  # Masked where a table has no reading at that lead.
     inside = (rows["low_m3s"] <= observed_m3s) & (observed_m3s <= rows["high_m3s"])
     usual = mean(np.where(np.isnan(rows["known_m3s"]), np.nan, squared("discharge_m3s")))
     table = {
@@ -155,5 +203,6 @@ def _by_lead(columns: dict[str, Array], chosen: np.ndarray) -> pd.DataFrame:
         "slide_m3s": mean(squared("slide_m3s")) ** 0.5,
         "in_band": mean(np.where(np.isnan(rows["low_m3s"]), np.nan, inside)),
         "rain_share": 1 - mean(squared("known_m3s")) / np.where(usual > 0, usual, np.nan),
+        "peak_share": np.ma.filled(np.ma.median(shares, axis=1), np.nan),
     }
     return pd.DataFrame(table, pd.Index(leads_h, name="lead_h"))

@@ -41,7 +41,7 @@ from course_lib.river._design_rain import DesignRain, design_rain_of
 from course_lib.river._estimate import FloodEstimate, flood_estimate
 from course_lib.river._file import RiverFile, parse
 from course_lib.river._floods import chosen_floods
-from course_lib.river._forecasts import Forecasts, replay_floods
+from course_lib.river._forecasts import Forecasts, replay_study
 from course_lib.river._inputs import (
     blamed_on,
     describe_files,
@@ -379,14 +379,12 @@ class River(ShownAsTable):
 
     @_step((*_FOR_PRACTICE, "design", "nodes", "intensity", "plan"))
     def forecasts(self) -> Forecasts:
-        """The highest floods replayed hour by hour, with their scores (lesson 15)."""
+        """The highest floods and the wettest spells, replayed and scored (lesson 15)."""
         settings, floods = self.settings, self.floods
         fits = self.left_out[settings.model.store].fits if len(floods) > 1 else [self.fit]
-        models, ratings = (
-            [each.runoff_model for each in fits],
-            self.ratings if settings.rating else {},
-        )
-        return replay_floods(self.record, floods, models, ratings, settings.forecast)
+        models = [each.runoff_model for each in (*fits, self.fit)]
+        ratings = self.ratings if settings.rating else {}
+        return replay_study(self.record, floods, models, ratings, settings)
 
     @_step((*_FOR_PRACTICE, "design", "forecast", "intensity", "plan"))
     def network(self) -> Network:

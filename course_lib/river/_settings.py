@@ -131,10 +131,11 @@ class Design:
 
 @dataclass(frozen=True)
 class Forecast:
-    method: Literal["ekf", "particle", "slide", "persistence", "open"] = "ekf"
+    method: Literal["corrected", "ekf", "particle", "slide", "persistence", "open"] | None = None
     leads_h: tuple[Positive, ...] = ()
     levels_m: dict[str, Any] | None = None
     noise: dict[str, Any] | None = None
+    level_m3s: Positive | None = None
 
 
 @dataclass(frozen=True)
