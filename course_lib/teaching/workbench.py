@@ -4,30 +4,43 @@ import inspect
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from course_lib._base.display import ShownAsTable, Table, as_html_text, as_table, show_time
-from course_lib._base.errors import CourseWarning, InputError, warn
+from course_lib._base.errors import CourseWarning, InputError, message_of
+from course_lib._base.notes import sentences
 from course_lib._base.printing import printable
 from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
 from course_lib.rainfall import losses
 from course_lib.rainfall._parts import by_level
 from course_lib.river import MissingInput, River
+from course_lib.river._changes import check_paths
+from course_lib.river._parts import step_that_raised
+from course_lib.river._settings import Settings
+from course_lib.river._settings_values import read_value
 from course_lib.runoff._parts import equation_of
+from course_lib.teaching._open_study import NoStudy, check_open, close_study, mark_open, not_applied
 from course_lib.teaching._study_words import (
+    Heading,
     Notice,
     first_sentence,
+    gravity,
+    in_notebook,
+    kind_of,
     sections,
     series_name,
     step_name,
 )
+from course_lib.teaching.explorers._my_river_decisions import Correction
+from course_lib.teaching.explorers._my_river_panel import Panel
 
 __all__ = [
     "cascade",
@@ -46,86 +59,107 @@ __all__ = [
 _told: dict[str, str] = {}
 
 
-class _NoStudy(InputError):
-    """It stops Run All, because the cells below would show the study that was open before."""
-
-    def _render_traceback_(self) -> list[str]:  # What Jupyter shows in place of a traceback.
-        return [str(self)]
-
-
 def open_study(
     folder: str | os.PathLike = "", name: str = "", area_km2: float | None = None
 ) -> River:
     """The study in `folder`, which is begun if there is none. With nothing given, the example.
 
-    `name` and `area_km2` serve only to begin a study. A river.toml is never changed here.
+    A river.toml is never changed here. If `name` or `area_km2` differs from the study's, a button
+    offers to apply it. Once this has failed, no step and no panel works until it succeeds.
     """
     _told.clear()
+    close_study()
+    typed = {"name": name or None, "area_km2": area_km2}
+    typed = {key: value for key, value in typed.items() if value is not None}
     try:
-        if not (folder or name or area_km2):
-            return River.example()
-        path = Path(folder).expanduser()
-        if folder and (path.is_file() or (path / "river.toml").exists()):
-            river = River.open(path)
-            if name not in ("", river.name) or area_km2 not in (None, river.area_km2):
-                warn(
-                    translate(
-                        "This folder holds the study of {name}, {area:g} km², and that is used. To "
-                        "change these, edit its river.toml. For another river, give a new folder.",
-                        name=river.name,
-                        area=river.area_km2,
-                    )
-                )
-            return river
-        if not (folder and name) or area_km2 is None:
-            raise InputError(
-                translate(
-                    "To begin a study, give all three: folder, name and area_km2. To go on with "
-                    "one, give the folder that holds its river.toml."
-                )
-            )
-        return River.create(path, name, area_km2)
+        # As the river file would hold them: "４７２" is 472.
+        given = read_value(Settings, {"name": "-", "area_km2": 1} | typed)
+        river = _found_or_begun(folder, typed)
     except InputError as error:
-        raise _NoStudy(str(error)) from None
+        raise NoStudy(in_notebook(error)) from None
+    mark_open(river, {key: getattr(given, key) for key in typed})
+    if not_applied(river):
+        display(Correction(river))
+    try:
+        check_paths(river.path.parent, river.settings)
+    except InputError as error:  # The study must open all the same, for its panel to mend this.
+        advice = translate("Put the file back, or remove it from the list under Files.")
+        display(Notice("error", sentences(in_notebook(error), advice)))
+    return river
+
+
+def _found_or_begun(folder: str | os.PathLike, typed: dict[str, Any]) -> River:
+    if not (folder or typed):
+        return River.example()
+    path = Path(folder).expanduser()
+    if folder and (path.is_file() or (path / "river.toml").exists()):
+        return River(path)
+    if not folder or len(typed) < 2:
+        raise InputError(
+            translate(
+                "To begin a study, give all three: folder, name and area_km2. To go on with "
+                "one, give the folder that holds its river.toml."
+            )
+        )
+    return River.create(path, **typed)
 
 
 def step() -> AbstractContextManager[Callable[..., None]]:
     """`with step() as show:` runs one step of a study. `show(a, b)` displays its results.
 
-    If an input is lacking or wrong, the step says so and ends, and the notebook goes on. A message
-    that another cell has given is folded. Any other exception is raised as usual.
+    They are headed by the name of the notebook's `river`. If an input is lacking or wrong, the
+    step says so and ends, and the notebook goes on. A message that another cell has given is
+    folded. Any other exception is raised as usual.
     """
-    return _step(cell=inspect.stack(0)[1].filename)
+    check_open()
+    caller = inspect.stack(0)[1]
+    river = caller.frame.f_globals.get("river")
+    return _step(caller.filename, river if isinstance(river, River) else None)
 
 
 @contextmanager
-def _step(cell: str) -> Iterator[Callable[..., None]]:
+def _step(cell: str, river: River | None) -> Iterator[Callable[..., None]]:
     under_tables: list[str] = []
+    headings = [Heading.of(river)] if river else []
 
     def show(*results: Any) -> None:
         for result in results:
-            display(result)
+            if headings and not isinstance(result, Figure | Panel):  # Those bear the name already.
+                display(headings.pop())
             if isinstance(result, ShownAsTable):
                 under_tables.extend(as_table(result).remarks)
+                result = _with_notes_in_words(result)
+            display(result)
 
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", CourseWarning)
             yield show
     except InputError as error:
-        text = str(error)
+        text = in_notebook(error)
+        kind = "missing" if isinstance(error, MissingInput) else "error"
         is_repeat = _told.setdefault(text, cell) != cell
-        display(Notice("missing" if isinstance(error, MissingInput) else "error", text, is_repeat))
+        show(Notice(kind, text, is_repeat, step_that_raised(river, error) if river else ""))
     finally:
         for each in caught:
             if each.category is not CourseWarning:
                 warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-        for text in dict.fromkeys(
-            str(each.message) for each in caught if each.category is CourseWarning
-        ):
-            lines = [line for line in text.split("\n") if line not in under_tables]
+        given = [message_of(each.message) for each in caught if each.category is CourseWarning]
+        for text in _gravest_first(dict.fromkeys(given)):
+            lines = [line for line in in_notebook(text).split("\n") if line not in under_tables]
             if lines and text not in under_tables:
-                display(Notice("warning", "\n".join(lines)))
+                show(Notice(kind_of(text), "\n".join(lines)))
+
+
+def _gravest_first(notes: Iterable[str]) -> list[str]:
+    return sorted(notes, key=lambda each: gravity(kind_of(each)))
+
+
+def _with_notes_in_words(result: ShownAsTable) -> ShownAsTable:
+    """By itself, a table gives the remedies that are for a script."""
+    table = result if isinstance(result, Table) else as_table(result)
+    remarks = tuple(map(in_notebook, _gravest_first(table.remarks)))
+    return result if remarks == tuple(table.remarks) else replace(table, remarks=remarks)
 
 
 @dataclass(frozen=True, repr=False)
@@ -272,19 +306,36 @@ def cascade(river: River) -> ShownAsTable:
     return Table((*heading, translate("Evenness α")), rows)
 
 
+@dataclass(frozen=True, repr=False)
+class _Notices(Table):
+    """On a page, each row is a box in the colour of its kind."""
+
+    notices: Sequence[Notice] = ()
+
+    def _repr_html_(self) -> str:
+        return "".join(each._repr_html_() for each in self.notices)
+
+
 def notes(river: River) -> ShownAsTable:
-    """`river.notes`, in words. What is missing is named briefly, as its step has said the rest."""
+    """`river.notes`, in words, the gravest first. What is missing is named briefly."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CourseWarning)  # They are all in the table.
         table = river.notes
-    rows = [
-        (
-            step_name(row.step),
-            Notice(row.kind, row.text).title,
-            first_sentence(row.text) if row.kind == "missing" else row.text,
+    notices = [
+        Notice(
+            kind_of(row.text) if row.kind == "warning" else row.kind,
+            in_notebook(row.text),
+            is_repeat=row.kind == "missing",
+            step=row.step,
+            section=step_name(row.step),
         )
         for row in table.itertuples()
     ]
-    order = list(sections())
-    rows.sort(key=lambda row: order.index(row[0]) if row[0] in order else len(order))
-    return Table((), rows) if rows else Table((), [(translate("Warnings"), translate("none"))])
+    if not notices:
+        return Table((), [(translate("Warnings"), translate("none"))])
+    order = {name: place for place, name in enumerate(sections())}
+    notices.sort(key=lambda each: (gravity(each.kind), order.get(each.section, len(order))))
+    rows = [
+        (each.title, first_sentence(each.text) if each.is_repeat else each.text) for each in notices
+    ]
+    return _Notices((), rows, notices=notices)
