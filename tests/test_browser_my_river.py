@@ -1,5 +1,7 @@
 """The notebook my_river in real JupyterLab: a start cell that fails, and a large upload."""
 
+import re
+
 import nbformat
 import pandas as pd
 
@@ -24,6 +26,14 @@ def type_start(page, folder, area):
     return cell
 
 
+def run(page, cell, expected):
+    before = cell.locator(".jp-InputPrompt").inner_text()
+    cell.locator(".cm-content").click()
+    page.keyboard.press("Control+Enter")
+    cell.locator(".jp-InputPrompt", has_text=re.compile(r"\d"), has_not_text=before).wait_for()
+    cell.locator(".jp-OutputArea", has_text=expected).wait_for()
+
+
 def upload(page, path):
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Add files").click()
@@ -35,20 +45,16 @@ def test_after_a_failed_start_cell_nothing_works_on_the_last_study(page, tmp_pat
     rain.write_text("time,rain_mm\n2020-06-01 01:00,1\n2020-06-01 02:00,2\n")
     with live_lab.started_course(tmp_path / "work") as server:
         open_workbench(page, server, tmp_path / "work", "record")
-        step = page.locator(".jp-CodeCell").last
+        panel, step = (page.locator(".jp-CodeCell").nth(number) for number in (2, 3))
+        type_start(page, "first", 100)
+        live_lab.run_all(page)
         for area, complaint in [("None", "give all three"), ("４７２", "SyntaxError")]:
-            type_start(page, "first", 100)
-            live_lab.run_all(page)
-            step.get_by_text("first river, 100 km²").wait_for()
-
-            start = type_start(page, "second", area)
-            page.keyboard.press("Control+Enter")
-            start.locator(".jp-OutputArea", has_text=complaint).wait_for()
+            for cell in (type_start(page, "first", 100), panel, step):
+                run(page, cell, "first river")
+            run(page, type_start(page, "second", area), complaint)
             upload(page, rain)
-            page.locator(".widget-html", has_text="No study is open").wait_for()
-            step.locator(".cm-content").click()
-            page.keyboard.press("Control+Enter")
-            step.get_by_text("No study is open").wait_for()
+            panel.get_by_text("No study is open").wait_for()
+            run(page, step, "No study is open")
             assert "first river" not in step.inner_text()
     assert [each.name for each in (tmp_path / "work" / "first").iterdir()] == ["river.toml"]
     assert not (tmp_path / "work" / "second").exists()

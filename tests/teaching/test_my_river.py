@@ -78,7 +78,7 @@ def yearly(heading, years, first_value=100):
 def daily(first, last):
     """Each year's wettest day has as many mm as years have passed since 1900."""
     days = pd.date_range(f"{first}-01-01", f"{last}-12-31", name="date")
-    return pd.DataFrame({"rain_mm": (days.dayofyear == 200) * (days.year - 1900)}, days).to_csv()
+    return pd.DataFrame({"rain_mm": (days.day_of_year == 200) * (days.year - 1900)}, days).to_csv()
 
 
 def tile(west):
