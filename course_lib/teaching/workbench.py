@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from course_lib._base.display import ShownAsTable, Table, as_html_text, as_table, show_time
 from course_lib._base.errors import CourseWarning, InputError, message_of
-from course_lib._base.notes import sentences
+from course_lib._base.notes import Note, as_note, merged, sentences
 from course_lib._base.printing import printable
 from course_lib._base.words import constant_name, distribution_name, store_name
 from course_lib.language import translate
@@ -145,14 +145,13 @@ def _step(cell: str, river: River | None) -> Iterator[Callable[..., None]]:
             if each.category is not CourseWarning:
                 warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
         given = [message_of(each.message) for each in caught if each.category is CourseWarning]
-        for text in _gravest_first(dict.fromkeys(given)):
-            lines = [line for line in in_notebook(text).split("\n") if line not in under_tables]
-            if lines and text not in under_tables:
-                show(Notice(kind_of(text), "\n".join(lines)))
+        parts = [part for each in map(as_note, given) for part in each.parts or [each]]
+        for each_note in _gravest_first(part for part in parts if part not in under_tables):
+            show(Notice(kind_of(each_note), in_notebook(each_note)))
 
 
-def _gravest_first(notes: Iterable[str]) -> list[str]:
-    return sorted(notes, key=lambda each: gravity(kind_of(each)))
+def _gravest_first(notes: Iterable[str]) -> list[Note]:
+    return sorted(merged(notes), key=lambda each: gravity(kind_of(each)))
 
 
 def _with_notes_in_words(result: ShownAsTable) -> ShownAsTable:
