@@ -139,7 +139,7 @@ def _panels_for(step: str) -> dict[str, str]:
     }.get(step, "record")
     links = {"files": translate("Files: {kind}", kind=file_kinds()[kind])}
     if step in ("floods", "left_out", "loss_law"):  # Smaller floods may be counted instead.
-        links["decisions-text"] = translate("Decisions")
+        links["decisions-text"] = translate("Decisions: the lowest flood")
     if step == "plan":
         links["plan-text"] = step_name(step)
     return links

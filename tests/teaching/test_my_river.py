@@ -434,6 +434,9 @@ def test_a_moved_flood_is_kept_through_leaving_out_and_taking_back(river):
     chooser._explorer.controls["end"].index += 5
     assert not river.settings.floods
     chooser._save.click()
+    river.set("floods.0.reason", "Typed in another panel")
+    chooser._save.click()
+    assert river.settings.floods[0].reason == "Typed in another panel"
     end = proposed.end[number] + pd.Timedelta(hours=5)
 
     chooser = explore.floods(River.open(river.path))

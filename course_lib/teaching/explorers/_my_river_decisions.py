@@ -62,12 +62,12 @@ def _choices_of(settings: Settings) -> list[tuple[str, Any, str]]:
     """Each key with its control, and the name of its reason."""
     design, proposed = settings.design, translate("as proposed")
     stores = {store_name(each): each for each in get_args(StoreName)}
-    distributions = {proposed: None} | {
+    distributions = {proposed: ""} | {
         distribution_name(each): each for each in ("gumbel", "gev", "sqrt_et", "ln3", "lp3")
     }
     period = text_box(translate("Return period (years)"), design.return_period)
     store = dropdown(translate("Model in use"), stores, settings.model.store)
-    rain = dropdown(translate("Rain's distribution"), distributions, design.distribution)
+    rain = dropdown(translate("Rain's distribution"), distributions, design.distribution or "")
     months = text_box(
         translate("Months left out"), settings.left_out_months, translate("None. Such as 3, 4, 5")
     )
@@ -123,7 +123,7 @@ class Decisions(Panel):
     def _value(self, key: str) -> Any:
         control = self._controls[key]
         if isinstance(control, widgets.Dropdown):
-            return control.value
+            return control.value or None
         if key == "name":
             return control.value.strip()
         if "reason" in key:
@@ -193,7 +193,8 @@ class Discarder(Panel):
         append_to(self._river.path, "repair.discard", [entry])
         self._start.value = self._end.value = self._reason.value = ""
         found = translate(
-            "{count} reading(s) are discarded, the largest {value:g}.",
+            "{series}: {count} reading(s) are discarded, the largest {value:g}.",
+            series=self._series.label,
             count=len(wrong),
             value=wrong.max(),
         )

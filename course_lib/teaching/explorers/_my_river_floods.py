@@ -54,6 +54,7 @@ class FloodChooser(Panel):
         self._reason.value = (
             "" if entry is None else self._river.settings.floods[entry].reason or ""
         )
+        self._reason_shown = self._reason.value
         self._reason.disabled = not is_used
         buttons = [self._take]
         if is_used:
@@ -107,7 +108,9 @@ class FloodChooser(Panel):
     def _save_points(self) -> str:
         assert self._explorer
         flood = self._explorer.result
-        set_flood(self._river, flood.start, flood.end, True, self._reason.value)
+        # A box that was left alone must not erase a reason that another panel has saved since.
+        reason = None if self._reason.value == self._reason_shown else self._reason.value
+        set_flood(self._river, flood.start, flood.end, True, reason)
         return self._saved(peak_time(flood))
 
     def _forget_points(self) -> str:
