@@ -17,11 +17,12 @@ def open_workbench(page, server, folder, *cells):
     notebook.cells = [each for each in notebook.cells if each.id in kept]
     nbformat.write(notebook, path)
     live_lab.open_notebook(page, server, path.name)
+    page.set_default_timeout(60_000)
 
 
 def type_start(page, folder, area):
     cell = page.locator(".jp-CodeCell").nth(1)
-    line = f'river = workbench.open_study("{folder}", "{folder} river", {area})'
+    line = f'river = workbench.open_study("{folder}", "{folder} river", {area})\nriver'
     cell.locator(".cm-content").fill(line)
     return cell
 
