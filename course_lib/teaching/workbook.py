@@ -1,6 +1,7 @@
 """A workbook to take to a meeting."""
 
 import os
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from io import BytesIO
@@ -17,9 +18,9 @@ from openpyxl.utils import get_column_letter
 
 from course_lib._base.display import as_table
 from course_lib._base.errors import InputError
-from course_lib._base.words import constant_name
+from course_lib._base.words import column_name, constant_name
+from course_lib.io._conventions import QUANTITIES
 from course_lib.language import translate
-from course_lib.river._report import _words
 from course_lib.runoff._parts import (
     constants_of,
     losses_in_words,
@@ -111,11 +112,19 @@ def _build(validation: Validation) -> Workbook:
     return book
 
 
+def _in_words(text: str) -> str:
+    """A name in quotes is something to type, and one in a file's name is the user's. Both stay."""
+    words = {name: column_name(name) for name in QUANTITIES}
+    words |= {name: constant_name(name) for name in ("lag_h", "rsa_mm", "f1")}
+    names = rf"""(?<![\w"'./-])({"|".join(words)})(?![\w"'=-]|\.\w)"""
+    return re.sub(names, lambda found: words[found[1]], text, flags=re.ASCII)
+
+
 def _put_in_words(book: Workbook, stations: Iterable[str]) -> None:
     summary, *tables = book
     labels = {
         translate("Station, {quantity}", quantity=name): translate(
-            "Station, {quantity}", quantity=_words.in_words(name)
+            "Station, {quantity}", quantity=_in_words(name)
         )
         for name in stations
     } | {"n": translate("Roughness n"), "depth_m": translate("Soil depth (m)")}
@@ -123,7 +132,7 @@ def _put_in_words(book: Workbook, stations: Iterable[str]) -> None:
         if label.value == "two_stores":
             value.value += 1
         if label.value == translate("Note"):
-            value.value, value.data_type = _words.in_words(value.value), "s"
+            value.value, value.data_type = _in_words(value.value), "s"
         label.value = labels.get(label.value) or constant_name(label.value)
     words = _column_words()
     for sheet in tables:

@@ -8,13 +8,13 @@ from itertools import pairwise
 import openpyxl
 import pandas as pd
 import pytest
-from tests.code_words import CODE
 
 from course_lib import InputError, cli
 from course_lib.language import get_language
 from course_lib.river import River, _design, _report
 from course_lib.river._report._page import count_lines, writable
 from course_lib.river._report._words import for_a_reader
+from tests.code_words import CODE
 
 
 def rows_of(sheet):

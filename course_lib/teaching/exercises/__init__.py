@@ -1,5 +1,6 @@
 """The exercise checker. The answers are computed in private modules, one a lesson."""
 
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 
@@ -68,12 +69,10 @@ def check(number: str, answer: object = None) -> Verdict:
             )
         )
     if answer is None or answer is ... or is_stub(answer):  # Before any answer is computed.
-        return Verdict(
-            "waiting", translate("Exercise {number} is waiting for your answer.", number=number)
-        )
-    return (_short_exercises(lesson) if is_short else _function_exercises(lesson))[number].judge(
-        answer
-    )
+        words = translate("Exercise {number} is waiting for your answer.", number=number)
+        return Verdict("waiting", words, _exercise=number)
+    exercises = _short_exercises(lesson) if is_short else _function_exercises(lesson)
+    return replace(exercises[number].judge(answer), _exercise=number)
 
 
 def is_written(*functions: object) -> bool:

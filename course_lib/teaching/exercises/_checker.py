@@ -23,6 +23,7 @@ class Verdict:
     status: Literal["right", "slip", "wrong", "waiting"]
     message: str
     _png: bytes = field(default=b"", kw_only=True)
+    _exercise: str = field(default="", kw_only=True, compare=False)
 
     def __repr__(self) -> str:
         return printable(self.message)
@@ -37,7 +38,9 @@ class Verdict:
             parts.append(
                 f'<img alt="" src="data:image/png;base64,{b64encode(self._png).decode()}">'
             )
-        return f'<div style="{look}">{"".join(parts)}</div>'
+        # A saved notebook keeps these, and the learner's progress is read from them.
+        marks = f'data-exercise="{self._exercise}" data-status="{self.status}"'
+        return f'<div style="{look}" {marks}>{"".join(parts)}</div>'
 
 
 @dataclass(frozen=True)
