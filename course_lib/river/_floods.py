@@ -107,7 +107,8 @@ def _about_season(floods: list[tuple[Separation, pd.DataFrame]], months: tuple[i
                 "Leave out fewer months, get the records of other floods, or count smaller ones."
             ),
             translate(
-                "Shorten left_out_months, upload the records under Files, or lower min_peak_m3s."
+                "Upload the records under Files. Or, under Decisions, leave out fewer months or "
+                "lower the lowest flood."
             ),
         )
     finding = translate(

@@ -37,7 +37,7 @@ def of_search(notes: list[Note], months: Sequence[int]) -> list[Note]:
             times=listed([show_time(time) for time in times], 12),
         )
         remedy = translate("Look for snowmelt, a dam's release, or gauges that missed the storm.")
-        in_file = translate("A season of snowmelt can be left out, as left_out_months = [3, 4, 5].")
+        in_file = translate("A season of snowmelt can be left out under Decisions.")
         said.append(note(finding, remedy=remedy, in_file=sentences(remedy, in_file)))
     return said
 

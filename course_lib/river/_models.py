@@ -51,7 +51,7 @@ def need_floods(floods: Floods, count: int) -> Floods:
                 "This needs {count} floods, and there are {found}.", count=count, found=len(floods)
             ),
             translate("Download the rain and the flow of more floods, or count smaller ones."),
-            translate("Upload them under Files, or lower min_peak_m3s."),
+            translate("Upload them under Files, or lower the lowest flood under Decisions."),
         )
     return floods
 

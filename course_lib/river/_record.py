@@ -247,7 +247,7 @@ def warn_of_suspects(found: Quality, gauges_mm: pd.DataFrame) -> None:
                     remedy=translate(
                         "Check them against their source, and discard any that is wrong."
                     ),
-                    in_file=translate("If one is wrong, list it under [[repair.discard]]."),
+                    in_file=translate("If one is wrong, discard it under Check and repair."),
                     kind="suspects" if name in gauges_mm else "",
                     case=name,
                     size=len(table),

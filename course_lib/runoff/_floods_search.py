@@ -324,8 +324,8 @@ class Gaps:
                         "If a straight line between the readings will do, fill the gap with it."
                     ),
                     in_file=translate(
-                        "If a straight line between the readings will do, write longest_gap_h = "
-                        "{hours} under [repair].",
+                        "If a straight line between the readings will do, fill gaps up to "
+                        "{hours} h under Decisions.",
                         **self._facts(short),
                     ),
                 )

@@ -186,7 +186,9 @@ def find_floods(record: pd.DataFrame, area_km2: float, min_peak_m3s: float | Non
             note(
                 translate("No peak is so high."),
                 remedy=translate("Count smaller floods, or use a longer record."),
-                in_file=translate("Lower min_peak_m3s, or upload a longer record under Files."),
+                in_file=translate(
+                    "Lower the lowest flood under Decisions, or add a record under Files."
+                ),
                 text=translate("Give a lower min_peak_m3s, or a longer record."),
             )
         ]

@@ -62,7 +62,7 @@ def test_the_examples_report_holds_its_study(tmp_path, quiet, monkeypatch):
     shown = [100, rain_mm, *(float(f"{each:.1e}") for each in floods_m3s)]
     assert pytest.approx(shown) in rows_of(book["11 Design flood"])
     conclusion = {row[0]: row[-1] for row in rows_of(book["Summary"])}
-    assert conclusion["Design rain"].startswith(f"{round(rain_mm, -1):.0f} mm in a day")
+    assert conclusion["Design rain"].startswith(f"{rain_mm:.0f} mm in a day")
     assert "50 years (1971 to 2020)" in conclusion["Design rain"]
     assert "synthetic_maxima.csv" in conclusion["Design rain"]
     table = river.left_out["kimura"].table
@@ -71,7 +71,7 @@ def test_the_examples_report_holds_its_study(tmp_path, quiet, monkeypatch):
     assert re.findall(r"([-+]\d+)%", conclusion["Model and its test"]) == [
         f"{e:+z.0f}" for e in wanted
     ]
-    assert "misplaced point" in conclusion["Discarded: Stage, 2020-08-10 09:00"]
+    assert "misplaced point" in conclusion["Discarded: River stage, 2020-08-10 09:00"]
     assert len(book["Summary"]._charts) == len(book["2 Basin and rain gauges"]._charts) == 1
     assert_a_chief_can_read(book)
     assert all(limit in text_of(book["11 Design flood"]) for limit in river.design_flood.limits)
@@ -191,8 +191,9 @@ def test_a_plan_without_nodes_is_not_called_uncomputed(study, record):
 
 def test_the_first_page_holds_the_grave_notes_first_however_many_decisions(study, record):
     times = record.index[-30:]
+    reason = "Because. " * 20
     discards = "".join(
-        f'[[repair.discard]]\nquantity = "rain_mm"\nstart = "{time}"\nreason = "{"Because. " * 20}"\n'
+        f'[[repair.discard]]\nquantity = "rain_mm"\nstart = "{time}"\nreason = "{reason}"\n'
         for time in times
     )
     text = (

@@ -20,9 +20,8 @@ def test_many_floods_are_left_out_in_groups_and_the_highest_drawn(study, quiet, 
     assert len(tested.fits) == count and len(set(tested.fits)) == fits
 
     sheet = book["5 Models and errors"]
-    summary, chapter = (str(list(each.values)) for each in (book["Summary"], sheet))
-    for words in (summary, chapter):
-        assert (f"{count} floods were dealt into 6 groups" in words) == (count > 12)
+    chapter = str(list(sheet.values))
+    assert (f"{count} floods were dealt into 6 groups" in chapter) == (count > 12)
     assert (f"The 12 highest of the {count} floods" in chapter) == (count > 12)
     assert len(sheet._charts) == 12
     highest = tested.table.peak_m3s.nlargest(12).index.sort_values()

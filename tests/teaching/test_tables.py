@@ -16,7 +16,7 @@ TO_TYPE = [
     r"\b[A-Z]\w+\((?:[^()]|\([^()]*\))*\)",  # A model, as a call.
     r'^\w+(, \w+)* = ".*',  # A line to paste.
     r"[\w./-]+\.(csv|toml|asc|xlsx|json|geojson|dat|tif)\b",
-    r"\w+ の \w+ に指定|\[\w+\] で \w+ を",  # An argument or a key to set.
+    r"\[?\w+\]? の \w+ に指定|\[\w+\] で \w+ を",  # An argument or a key to set.
     r"代わりに、.*?に渡してください",  # Another call to make.
     r"\w+ が探索範囲.*?fixed=",
 ]

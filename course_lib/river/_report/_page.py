@@ -245,8 +245,8 @@ class Page:
     def _make_room(self, rows: int) -> bool:
         """Whether that took a new page."""
         is_full = self._row + rows + bool(self._heading) > self._page_starts[-1] + _PAGE_ROWS
-        if is_full:
-            self._page_starts.append(self._row)
+        if is_full:  # The empty row below a block that fills its page begins the next.
+            self._page_starts.append(min(self._row, self._page_starts[-1] + _PAGE_ROWS))
         if self._heading:
             self._line([_Cell(self._heading, 8, "heading")], 1)
             self._heading = ""

@@ -118,7 +118,7 @@ def _design_rain(river: "River") -> str:
     rain = river.design_rain
     words = translate(
         "{depth} mm in a day, by {name}, from {count} years ({first} to {last}).",
-        depth=round_figure(float(rain.distribution.quantile(rain.return_period))),
+        depth=f"{rain.distribution.quantile(rain.return_period):,.0f}",
         name=distribution_name(rain.distribution.name),
         count=len(rain.maxima_mm),
         first=rain.maxima_mm.index.min(),

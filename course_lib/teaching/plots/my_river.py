@@ -21,13 +21,10 @@ from course_lib.channel._parts import extended_m3s
 from course_lib.channel.rating import Rating
 from course_lib.language import translate
 from course_lib.rainfall import frequency
-from course_lib.rainfall._areal_basin import as_polygon
-from course_lib.rainfall._areal_frames import place
-from course_lib.rainfall._areal_gauges import check_gauges
-from course_lib.rainfall.areal import from_degrees
 from course_lib.rainfall.losses import flood_totals
 from course_lib.river import River
 from course_lib.river._estimate import road_name
+from course_lib.river._map import basin_in_km
 from course_lib.river._parts import kept_flow
 from course_lib.runoff._parts import (
     equation_of,
@@ -89,19 +86,8 @@ def _legend_once(figure: Figure, columns: int = 4) -> None:
 
 def gauges(river: River) -> Figure:
     """The basin's outline, and each gauge that has a position, with its weight."""
-    table = river.basin_rain.table.dropna(subset=["longitude", "latitude"])
-    if len(table):
-        given = check_gauges(table[["longitude", "latitude"]], np.zeros(len(table)))
-        placed, polygon, _ = place(given, river.outline, "degrees")
-        xy_m = placed.xy
-    else:
-        outline = river.outline
-        is_drawn = isinstance(outline, shapely.Geometry)  # Or it is a Catchment, in metres.
-        polygon = from_degrees(outline, outline.centroid) if is_drawn else as_polygon(outline)
-        xy_m = np.empty((0, 2))
-    centre_m = shapely.get_coordinates(polygon.centroid)
-    polygon = shapely.transform(polygon, lambda xy: (xy - centre_m) / 1000)
-    xy_km = (xy_m - centre_m) / 1000
+    polygon, table = basin_in_km(river)
+    xy_km = table[["x_km", "y_km"]].to_numpy()
 
     figure = style.new_figure(4.8)
     axes = figure.subplots()
