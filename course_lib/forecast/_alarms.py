@@ -24,7 +24,7 @@ class Alarms(ShownAsTable):
     ----------
     table
         Indexed by `lead_h`: the floods that passed the level with an alarm before (`hits`) and
-        without (`misses`), the `false_alarms`, and the median hours of warning of the hits (`won_h`).
+        without (`misses`), the `false_alarms`, and the hits' median hours of warning (`won_h`).
     level_m3s, least_chance
         The level, and the chance that raised an alarm. That is None if the central value did.
     """
@@ -72,7 +72,7 @@ def score_alarms(
     level_m3s: float,
     *,
     chance: str | None = None,
-    least_chance: float = 0.25,
+    least_chance: float = 1 / 3,
 ) -> Alarms:
     """Count hits, misses and false alarms for a level, at each lead.
 

@@ -35,8 +35,10 @@ class Widening:
         renewed = self._kept * self._mean_squares + (1 - self._kept) * z**2
         self._mean_squares = np.where(np.isnan(z), self._mean_squares, renewed)
 
-    def promise(self, low_mm_h: Array, best_mm_h: Array, high_mm_h: Array) -> Array:
-        """Remember a band as the filter gave it. Returns the factors by which to widen it."""
+    def promise(self, low_mm_h: Array, best_mm_h: Array, high_mm_h: Array) -> None:
+        """Remember a band as the filter gave it, before it is widened."""
         self._promised[:, 0] = low_mm_h, best_mm_h, high_mm_h
+
+    def factors(self) -> Array:
         # A short lead shows trouble first, so it speaks for the longer ones too.
         return np.sqrt(np.maximum.accumulate(np.maximum(self._mean_squares, 1)))

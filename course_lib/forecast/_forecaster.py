@@ -58,6 +58,37 @@ class Forecaster:
     >>> ahead = duty.step("2024-07-01 02:00", 8, 16, rain_forecast_mm=[20, 10, 0])
     >>> ahead.discharge_m3s.round().tolist()
     [30.0]
+
+    Plain code
+    ----------
+    The corrected forecast, one hour ahead: a regression of the river's rise on five terms, over
+    its other floods. `_corrected.py` has the equation, and `replay` has the filters' plain code.
+
+    >>> import numpy as np
+    >>> from course_lib import Linear, RunoffModel
+    >>> from course_lib.datasets import synthetic_season
+    >>> from course_lib.forecast import replay
+    >>> def terms(model, flood):
+    ...     flow, recent_mm = flood.discharge_m3s, flood.rain_mm.rolling(3, min_periods=1).mean()
+    ...     plain = replay(model, flood, "ekf", [1])
+    ...     fading = replay(model, flood, "ekf", [1], rain_forecast=lambda t: [0.75 * recent_mm[t]])
+    ...     ahead = np.column_stack([plain.discharge_m3s, plain.slide_m3s, fading.discharge_m3s])
+    ...     change = flow.diff().fillna(0)
+    ...     return np.column_stack([ahead - flow.values[:, None], change, change.shift().fillna(0)])
+    >>> def corrected(model, flood, past):
+    ...     rows, rises = [], []
+    ...     for other in past:
+    ...         weight = other.discharge_m3s.max() ** -0.5  # No flood is to decide alone.
+    ...         rows.append(weight * terms(model, other)[:-1])
+    ...         rises.append(weight * np.diff(other.discharge_m3s))
+    ...     weights = np.linalg.lstsq(np.vstack(rows), np.hstack(rises), rcond=None)[0]
+    ...     return flood.discharge_m3s + terms(model, flood) @ weights
+    >>> season, model = synthetic_season(), RunoffModel(Linear(9), 320, 0.6, baseflow_m3s=6)
+    >>> days = ["2020-06-13", "2020-07-15", "2020-08-28", "2020-09-15"]
+    >>> *past, flood = [season[day:].iloc[:36] for day in days]
+    >>> ours = replay(model, flood, "corrected", [1], past=past)
+    >>> np.allclose(corrected(model, flood, past), ours.discharge_m3s)
+    True
     """
 
     def __init__(
@@ -304,13 +335,15 @@ class Forecaster:
             rises_mm_h = (self._terms(given_mm) * self._weights).sum(axis=1)
             best_mm_h[1:] = np.maximum(self._screen.last_mm_h + rises_mm_h, 0)
         if self._noise.widen:
-            low_mm_h, high_mm_h = best_mm_h + spread[:, :2].T
-            spread *= self._widening.promise(low_mm_h, best_mm_h, high_mm_h)[:, None]
+            if not self._silent_steps:  # On duty, nobody asks for a forecast at such a step.
+                low_mm_h, high_mm_h = best_mm_h + spread[:, :2].T
+                self._widening.promise(low_mm_h, best_mm_h, high_mm_h)
+            spread *= self._widening.factors()[:, None]
         around_mm_h = np.maximum(best_mm_h[:, None] + spread, 0)
         return best_mm_h, around_mm_h[:, :2], around_mm_h[:, 2:]
 
     def _terms(self, given_mm: Array | None) -> Array:
-        """For the corrected forecast. Only the guess at the rain fades, and not a forecast of it."""
+        """For the corrected forecast. A guess at the rain fades, but a forecast of it does not."""
         assert isinstance(self._filter, Kalman)
         rain_mm, reach = self._future_mm(given_mm), self._outlook.reach
         fading = _corrected.KEPT_AN_HOUR ** (self._dt_h * np.arange(1, reach + 1))

@@ -81,9 +81,9 @@ def replay(
         `low_m3s` to `high_m3s` is the 90% band, with the error of the forecast rain. A rating adds
         `stage_m`, `low_m` and `high_m`. Each level adds `chance_<name>`, from 0 to 1, of reaching
         it at any step up to that lead. Slide, persistence and the model alone have NaN for
-        bands and chances. `persistence_m3s` and `slide_m3s` are the forecasts to beat. `reading` says what
-        became of the reading at the time of issue: "used", "missing", "impossible", "spike",
-        "frozen", or "jump" for a leap that was borne out.
+        bands and chances. `persistence_m3s` and `slide_m3s` are the forecasts to beat. `reading`
+        says what became of the reading at the time of issue: "used", "missing", "impossible",
+        "spike", "frozen", or "jump" for a leap that was borne out.
 
     Warns
     -----

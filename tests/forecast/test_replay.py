@@ -15,7 +15,7 @@ KIMURA = RunoffModel(Kimura(30, 0.55, 1.6, 0.5, 100), 949.5, baseflow_m3s=70)
 LAW = RunoffModel(HOSHI.store, 949.5, LossLaw(1.2, 0.7, 0.08), baseflow_m3s=70)
 RATING = Rating(74.208, -52.5629)
 FILTERS = ["ekf", "particle"]
-METHODS = [*FILTERS, "slide", "persistence", "open"]
+METHODS = [*FILTERS, "corrected", "slide", "persistence", "open"]
 quietly = pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
 
 
@@ -25,25 +25,34 @@ def with_flow(record, rows, values):
     return record
 
 
+def past_for(method, record):
+    """Three floods of earlier years, for the method that learns."""
+    floods = [
+        (record * size).shift(-400 * n, freq="D") for n, size in enumerate((0.5, 0.8, 1.3), 1)
+    ]
+    return {"past": floods} if method == "corrected" else {}
+
+
 @quietly
 @pytest.mark.parametrize("model", [HOSHI, KIMURA, LAW])
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_after_the_time_of_issue_is_used(record, model, method):
+    choices = {"particles": 100, "levels_m3s": [900]} | past_for(method, record.iloc[:30])
     record = with_flow(record.iloc[:24], 14, 6000)  # Whether it is a spike must not wait for more.
-    whole = replay(model, record, method, particles=100)
+    whole = replay(model, record, method, **choices)
     for later in (7000.0, np.nan):
         changed = record.copy()
         changed.iloc[15:] = later
-        again = replay(model, changed, method, particles=100)
+        again = replay(model, changed, method, **choices)
         assert_frame_equal(again.iloc[:45], whole.iloc[:45], check_exact=True)
 
 
 @quietly
 @pytest.mark.parametrize("method", METHODS)
 def test_one_reading_at_a_time_gives_the_replay(record, method):
+    choices = {"rating": RATING, "levels_m": [56], "particles": 100} | past_for(method, record)
     record = with_flow(record.iloc[:40], [0, 9], [np.nan, 900])
     record.iloc[[12, *range(18, 34)]] = np.nan
-    choices = {"rating": RATING, "levels_m": [56], "particles": 100}
 
     def rain_forecast(time):
         return np.full(6, time.hour / 4)
@@ -79,6 +88,15 @@ def test_stages_and_chances_agree_with_the_band(record, method):
     again = replay(HOSHI, record, method, rating=RATING, levels_m=levels_m)
     assert again.iloc[-2, 8:11].tolist() == pytest.approx([0.95, 0.05, 1], abs=0.03)
     assert again.groupby("issued").chance_high.is_monotonic_increasing.all()
+
+
+@pytest.mark.parametrize("method", [*FILTERS, "corrected"])
+def test_a_level_that_is_passed_before_the_lead_keeps_its_chance(record, method):
+    duty = Forecaster(HOSHI, 1, method, [1, 24], levels_m3s=[1500], **past_for(method, record))
+    for time, row in record.iloc[:20].iterrows():
+        ahead = duty.step(time, row.rain_mm, row.discharge_m3s, np.zeros(24))
+    assert ahead.low_m3s[0] > 1500 > ahead.discharge_m3s[1]
+    assert ahead.chance_1500.min() > 0.95
 
 
 def test_a_record_of_stage_alone_goes_through_the_rating(record):
@@ -189,6 +207,7 @@ def test_any_model_can_slide(record):
         replay(model, record)
 
 
+@quietly
 def test_scores_by_hand():
     times = pd.date_range("2020-01-01", periods=5, freq="h")
     record = pd.DataFrame({"discharge_m3s": [10.0, 20, 40, 30, 900]}, times)

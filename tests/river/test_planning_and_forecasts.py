@@ -1,6 +1,7 @@
 """A study on flood duty and in the planning office."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -29,6 +30,36 @@ def test_a_flood_is_forecast_with_the_other_floods_constants(study, season):
     others = [flood for number, flood in enumerate(river.floods) if number != highest]
     wanted = replay(cl.fit(cl.Linear, others).runoff_model, river.forecasts.records[0], "open")
     np.testing.assert_allclose(river.forecasts.tables[0].discharge_m3s, wanted.discharge_m3s)
+
+
+def test_a_study_chooses_its_method_and_learns_from_other_floods_only(study, season):
+    river = study(LINEAR + "[forecast]\nlevel_m3s = 300", 320, a=season)
+    found = river.forecasts
+    assert found.method == "corrected" and "5 floods left out" in found.reason
+    model = river.left_out["linear"].fits[river.floods.table.peak_m3s.idxmax()].runoff_model
+    wanted = replay(model, found.records[0], "corrected", past=found.records[1:])
+    np.testing.assert_allclose(found.tables[0].discharge_m3s, wanted.discharge_m3s)
+    alarms = found.alarms.table
+    assert (alarms.hits + alarms.misses == (river.floods.table.peak_m3s >= 300).sum()).all()
+    assert found.wet_tables and found.wet_skill.table["count"][1] > found.skill.table["count"][1]
+
+    sheet = openpyxl.load_workbook(river.report(progress=False))["12 Forecasts"]
+    rows = [[each for each in row[:8] if each is not None] for row in sheet.values]
+    wet, skill = found.wet_skill.table.loc[6], found.skill.table.loc[6]
+    assert [found.reason] in rows
+    assert (
+        pytest.approx([6, *alarms.loc[6], wet.rmse_m3s, wet.slide_m3s, 100 * wet.in_band]) in rows
+    )
+    assert pytest.approx([6, *skill[:4], *100 * skill[4:6], skill.peak_share]) in rows
+
+    river.set("forecast.method", "ekf")
+    assert river.forecasts.method == "ekf" and "by choice" in river.forecasts.reason
+
+
+def test_with_few_floods_a_study_says_that_it_uses_the_filter(study, season):
+    river = study(LINEAR, 320, a=season["2020-07-10":])
+    with pytest.warns(cl.CourseWarning, match="2 other flood.*too few"):
+        assert river.forecasts.method == "ekf"
 
 
 def test_one_flood_is_called_hindsight_and_levels_need_a_rating(study, record):

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _COLUMNS_PX = (117, *[77] * 7)
 _ROW_PX, _PAGE_ROWS = 18, 53
-_FEWEST_ROWS = 6  # On a page.
+_FEWEST_ROWS = 8  # On a page.
 _EXCEL_BEGINS = datetime(1900, 3, 1)  # It shows an earlier date as ####, or a day off.
 _MOST_LINES = 40  # The cell still holds the rest.
 _ASIDE_HEADING_ROW, _ASIDE_FIRST_ROW = 2, 5
@@ -275,7 +275,8 @@ class Page:
         elif isinstance(value, datetime) and value.replace(tzinfo=None) < _EXCEL_BEGINS:
             self.sheet.write_string(row, column, show_time(value), look)
         elif isinstance(value, datetime):
-            self.sheet.write_datetime(row, column, value, look)
+            # A time is kept as a fraction of a day, and 13:00 must not be rounded down to 12:59.
+            self.sheet.write_datetime(row, column, value + timedelta(microseconds=100), look)
         elif math.isinf(value):
             self.sheet.write_string(row, column, "∞" if value > 0 else "−∞", look)
         else:

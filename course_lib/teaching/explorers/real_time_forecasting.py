@@ -9,7 +9,8 @@ import pandas as pd
 from course_lib._base.checks import check_count, check_record
 from course_lib.channel.rating import Rating
 from course_lib.datasets import MUKAWA_AREA_KM2
-from course_lib.forecast import Noise, replay, score
+from course_lib.forecast import Noise, replay
+from course_lib.forecast._scores import skill_of
 from course_lib.language import translate
 from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi
@@ -75,7 +76,7 @@ def noise(model: RunoffModel, record: pd.DataFrame) -> Explorer:
         hours = hours_in(record, forecasts.time)
         line.set_data(hours, forecasts.discharge_m3s)
         set_band(band, hours, forecasts.low_m3s.to_numpy(), forecasts.high_m3s.to_numpy())
-        skill = score(forecasts, record)
+        skill = skill_of(forecasts, record)
         return translate(
             "RMSE {error:.3g} m³/s (slide {slide:.3g})     In the band: {inside:.0%}, and "
             "{rising:.0%} on the rise",
