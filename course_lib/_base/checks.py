@@ -288,7 +288,7 @@ def _doubtful(name: str, facts: dict[str, Any]) -> Note:
     return note(
         finding,
         remedy=translate("If it stands for a missing value, discard it."),
-        in_file=translate("If one is wrong, discard it under Check and repair."),
+        in_file=translate("Discard a wrong one under Check and repair, or [[repair.discard]]."),
         text=translate(
             "{name} is {value:g} at {place}, and was used as it is ({count} doubtful "
             "value(s)). If it stands for a missing value, use {remedy}.",

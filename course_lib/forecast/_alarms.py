@@ -129,6 +129,6 @@ def _counted(issued_h: Array, raised: np.ndarray, onsets_h: Array, lead_h: float
     in_time = (ahead_h > 0) & (ahead_h <= lead_h + _GRACE_H + 1e-9)
     won_h = np.where(in_time & raised, ahead_h, 0).max(axis=1, initial=0)[in_time.any(axis=1)]
     episodes = np.cumsum(np.diff(issued_h[raised], prepend=-np.inf) >= _APART_H)
-    false_alarms = len(set(episodes) - set(episodes[in_time.any(axis=0)[raised]]))
+    false_alarms = len(set(episodes) - set(episodes[in_time[:, raised].any(axis=0)]))
     hits = won_h[won_h > 0]
     return len(hits), len(won_h) - len(hits), false_alarms, np.median(hits) if len(hits) else np.nan

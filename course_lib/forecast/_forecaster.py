@@ -20,7 +20,7 @@ from course_lib._base.checks import (
 )
 from course_lib._base.display import show_time
 from course_lib._base.errors import InputError, warn
-from course_lib._base.notes import Weight, note
+from course_lib._base.notes import Note, Weight, note
 from course_lib.channel.rating import Rating
 from course_lib.forecast import _corrected, _inputs
 from course_lib.forecast._band import Widening
@@ -359,7 +359,7 @@ class Forecaster:
         return _corrected.terms_of(self._readings, filtered_mm_h, slid_mm_h, fading_mm_h)
 
 
-def too_few_floods(count: int) -> str:
+def too_few_floods(count: int) -> Note:
     finding = translate(
         "There are {count} other flood(s), too few to learn the river's errors from, so the Kalman "
         "filter is used.",

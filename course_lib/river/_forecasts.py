@@ -146,8 +146,8 @@ def replay_study(
         raise Mistake(("forecast", "leads_h"), message_of(error)) from None
     method, reason = _choose(choice, unseen)
     if choice.method in (None, "corrected") and len(highest) <= FEWEST_FLOODS:
-        warn(reason := too_few_floods(len(highest) - 1))
-        method, reason = "ekf", reason.finding
+        warn(too_few := too_few_floods(len(highest) - 1))
+        method, reason = "ekf", too_few.finding
     chance = f"chance_{_ALARM}" if tables[0].low_m3s.notna().any() else None
     return Forecasts(
         tuple(spell.rows for spell in highest),

@@ -191,7 +191,7 @@ def _rain_depths(river: "River") -> None:
             year=maxima_mm.idxmax(),
             most=_RECORD_DAY_MM,
         )
-        in_file = translate("If one is wrong, discard it under Check and repair.")
+        in_file = translate("Discard a wrong one under Check and repair, or [[repair.discard]].")
     else:
         return
     fact = translate(

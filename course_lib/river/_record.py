@@ -247,7 +247,9 @@ def warn_of_suspects(found: Quality, gauges_mm: pd.DataFrame) -> None:
                     remedy=translate(
                         "Check them against their source, and discard any that is wrong."
                     ),
-                    in_file=translate("If one is wrong, discard it under Check and repair."),
+                    in_file=translate(
+                        "Discard a wrong one under Check and repair, or [[repair.discard]]."
+                    ),
                     kind="suspects" if name in gauges_mm else "",
                     case=name,
                     size=len(table),

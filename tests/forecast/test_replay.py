@@ -224,10 +224,10 @@ def test_scores_by_hand():
     ).eval("low_m3s = discharge_m3s - 3.5\nhigh_m3s = discharge_m3s + 3.5")
     known = forecasts.assign(discharge_m3s=[21.0, 42, 30, 0, 0])
     skill = score([forecasts[:2], forecasts[2:]], record, known)
-    assert skill.table.loc[1].tolist() == pytest.approx(
+    assert skill.table.iloc[0, :6].tolist() == pytest.approx(
         [3, (25 / 3) ** 0.5, 200**0.5, 2, 2 / 3, 0.8]
     )
-    assert skill.rising.loc[1].tolist() == pytest.approx([2, 12.5**0.5, 250**0.5, 2, 0.5, 0.8])
+    assert skill.rising.iloc[0, :6].tolist() == pytest.approx([2, 12.5**0.5, 250**0.5, 2, 0.5, 0.8])
     assert "1 h, rising" in repr(skill) and "80%" in skill._repr_html_()
 
 

@@ -124,7 +124,7 @@ def test_snowmelt_gives_one_note_and_its_months_can_be_left_out(study, language)
     (listing,) = river.floods.notes
     assert "2020-05-02" in listing and "2020-05-22" in listing and said(river) == []
     river.set("left_out_months", [3, 4, 5, 6, 7])
-    with pytest.raises(MissingInput, match="left_out_months"):
+    with pytest.raises(MissingInput, match=r"Decisions|判断"):
         _ = river.floods
 
 

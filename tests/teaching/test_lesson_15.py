@@ -21,7 +21,7 @@ def test_the_night_gives_lead_times_misses_and_false_alarms():
     game = explore.flood_night(MODEL, {"real": MUKAWA, "calm": calm}, FITTED, 57.5, start_h=13)
     wait, warn, again = game.children[1].children
     wait.click()
-    assert game.readout.startswith("14:00") and "54% within 6 h" in game.readout
+    assert game.readout.startswith("14:00") and "52% within 6 h" in game.readout
     warn.click()
     assert "You won 5 h" in game.readout and wait.disabled
     again.click()

@@ -69,7 +69,7 @@ def noise(model: RunoffModel, record: pd.DataFrame) -> Explorer:
 
     @lru_cache(maxsize=32)  # The reader goes back and forth between the leads.
     def replayed(lead_h: int, **shares: float) -> pd.DataFrame:
-        return replay(model, record, "ekf", [lead_h], noise=Noise(**shares))
+        return replay(model, record, "ekf", [lead_h], noise=Noise(**shares, widen=True))
 
     def update(lead_h: int, **shares: float) -> str:
         forecasts = replayed(lead_h, **shares)

@@ -92,7 +92,7 @@ def _period_and_gaps(river: "River") -> list[tuple[str, Any]]:
         )
         for name, each in _gaps(river).groupby("quantity")
     ]
-    repairs = translate("{count} stretch(es) discarded or filled", count=len(river.repairs))
+    repairs = translate("{count} period(s) discarded or filled", count=len(river.repairs))
     return [
         (translate("Period"), period),
         (translate("Gaps that remain"), "\n".join(gaps) or translate("none")),
