@@ -17,9 +17,8 @@ def test_a_lesson_opens_runs_and_follows_its_sliders(page, tmp_path):
 
         explorers = page.locator(".widget-vbox", has=page.locator(live_lab.PICTURE))
         explorers.nth(4).wait_for()
-        p2 = explorers.nth(3).locator(".noUi-handle").last
-        held = p2.evaluate("e => Number(e.closest('.noUi-target').noUiSlider.get(true))")
-        assert round(held, 4) == 0.4648  # Not moved to a round step.
+        p2 = explorers.nth(3).locator("input[type=text]").last
+        assert p2.input_value() == "0.4648"  # Not moved to a round step.
         for explorer in explorers.all():
             picture = explorer.locator(live_lab.PICTURE)
             before, source = picture.screenshot(), picture.get_attribute("src")
@@ -29,7 +28,7 @@ def test_a_lesson_opens_runs_and_follows_its_sliders(page, tmp_path):
 
         # A typed value moves a slider over named values, here to the nearest of its steps.
         picture = explorers.first.locator(live_lab.PICTURE)
-        source, box = picture.get_attribute("src"), explorers.first.locator("input[type=text]")
+        source, box = picture.get_attribute("src"), explorers.first.locator("input[type=text]").last
         box.fill("９")
         box.press("Enter")
         explorers.first.locator(f"img:not([src='{source}'])").wait_for()

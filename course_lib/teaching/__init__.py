@@ -7,6 +7,9 @@ from course_lib._base.errors import CourseWarning
 from course_lib._base.printing import printable
 from course_lib.language import set_language, translate
 from course_lib.teaching._cell_clock import show_long_waits
+from course_lib.teaching._found_values import found_so_far
+from course_lib.teaching._input_cell import guard_input
+from course_lib.teaching._prediction import accept_bare_guesses
 from course_lib.teaching._source import show_source
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
@@ -19,11 +22,18 @@ _python_show = warnings.showwarning
 
 
 def start_lesson(language: str) -> None:
-    """Set the notebook's language and the style of its plots, and give slips of typing a hint."""
+    """Set the notebook's language and the style of its plots, and watch over its later cells.
+
+    A slip of typing gets a hint, and an `InputError` shows as its message. Once the input cell has
+    failed, later cells refuse to run. Explorers get back the values that were saved with them.
+    """
     set_language(language)
     use_course_style()
     watch_for_slips()
     show_long_waits()
+    guard_input()
+    accept_bare_guesses()
+    found_so_far()
     warnings.showwarning = _show_warning
     warnings.simplefilter("always", CourseWarning)  # Python would show each one only once.
 

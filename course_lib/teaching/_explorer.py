@@ -4,9 +4,8 @@ The figure is drawn once. After that a move restores the background, draws only 
 move, and sends one PNG. Drawing a new figure each time takes several times as long.
 """
 
-import re
+import math
 import textwrap
-import unicodedata
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from io import BytesIO
@@ -21,8 +20,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from course_lib._app.saving import HAS_STAND_IN
+from course_lib._base.display import as_html_text
 from course_lib._base.errors import InputError
+from course_lib._base.progress import is_unattended, running_shell
 from course_lib.language import get_language, translate
+from course_lib.teaching._keeper import Keeper
+from course_lib.teaching._slider_box import StepsOnlySlider, can_hold, with_box
 from course_lib.teaching._style import BLACK, RED
 
 _READOUT_INCHES = 0.32
@@ -33,10 +36,15 @@ def _look() -> dict[str, Any]:
     return {"style": {"description_width": "150px"}, "layout": {"width": "430px"}}
 
 
-def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
-    """A slider whose range grows, if it must, to hold `value`."""
+def slider(
+    label: str, value: float, low: float, high: float, step: float, *, steps_only: bool = False
+) -> widgets.FloatSlider:
+    """A slider whose range grows, if it must, to hold `value`.
+
+    Dragging goes by `step`. The start and a typed value may lie between, unless `steps_only`.
+    """
     decimals = max(0, -int(np.floor(np.log10(step))))
-    return widgets.FloatSlider(
+    return (StepsOnlySlider if steps_only else widgets.FloatSlider)(
         value=value,
         min=min(low, value),
         max=max(high, value),
@@ -47,12 +55,16 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
     )
 
 
-def log_slider(label: str, value: float, low: float, high: float) -> widgets.FloatLogSlider:
-    """A slider for a positive value that spans orders of magnitude."""
+def log_slider(label: str, value: float, low: float, high: float) -> widgets.ValueWidget:
+    """The same for a value that spans orders of magnitude. If it is 0, the scale is plain."""
+    if value == 0:
+        return slider(label, 0, 0, high, low)
+    low, high = min(low, value), max(high, value)
+    least, most = math.log10(low), math.log10(high)
     return widgets.FloatLogSlider(
         value=value,
-        min=np.log10(min(low, value)),
-        max=np.log10(max(high, value)),
+        min=least - 1e-14 * (10**least > low),  # Rounding must not shut out the ends themselves.
+        max=most + 1e-14 * (10**most < high),
         step=0.01,
         description=label,
         readout_format=".3r",
@@ -71,44 +83,6 @@ def dropdown(label: str, options: dict[str, Any], value: Any) -> widgets.Dropdow
     return widgets.Dropdown(
         options=list(options.items()), value=value, description=label, **_look()
     )
-
-
-def _with_box(control: widgets.ValueWidget) -> widgets.Widget:
-    """A slider over named values ignores what is typed in its own box, so give it another."""
-    if not isinstance(control, widgets.SelectionSlider):
-        return control
-    box = widgets.Text(control.label, continuous_update=False, layout={"width": "92px"})
-
-    def show_label(_change: object) -> None:
-        box.value = control.label
-
-    def move_slider(change: Any) -> None:
-        if change.new != control.label:
-            labels = list(control._options_labels)
-            control.label = _nearest_label(change.new, labels) or control.label
-            show_label(change)
-
-    control.readout, control.layout.width = False, "334px"
-    control.observe(show_label, "label")
-    box.observe(move_slider, "value")
-    return widgets.HBox([control, box])
-
-
-def _nearest_label(typed: str, labels: list[str]) -> str | None:
-    """The label that was typed, or the one with the nearest number. None if there is neither."""
-
-    def number_in(text: str) -> float | None:
-        found = re.match(r"-?\d*\.?\d+", text.replace(",", ""))
-        return float(found[0]) if found else None
-
-    typed = unicodedata.normalize("NFKC", typed).strip()
-    if typed in labels:
-        return typed
-    wanted = number_in(typed)
-    numbers = {label: number for label in labels if (number := number_in(label)) is not None}
-    if wanted is None or not numbers:
-        return None
-    return min(numbers, key=lambda label: abs(numbers[label] - wanted))
 
 
 class CourseWidget(widgets.VBox):
@@ -153,8 +127,9 @@ class Explorer(CourseWidget):
 
         self._picture = widgets.Image(format="png", layout={"max_width": "100%"})
         self._picture.width = str(round(figure.bbox.width))
-        boxes = [_with_box(control) for control in controls.values()]
-        panel = widgets.HBox(boxes, layout={"flex_flow": "row wrap"})
+        self._remark = widgets.HTML(layout={"width": "100%", "margin": "0"})
+        boxes = [with_box(control, self._say) for control in controls.values()]
+        panel = widgets.HBox([*boxes, self._remark], layout={"flex_flow": "row wrap"})
         super().__init__([panel, self._picture])
         for control in controls.values():
             control.observe(self._redraw, "value")
@@ -162,6 +137,7 @@ class Explorer(CourseWidget):
         # From now on the layout stays as it is. Finding it again takes longer than drawing.
         figure.set_layout_engine("none")
         self._backgrounds = dict([self._backgrounds.popitem()])
+        self._start, self._start_png = self._positions(), bytes(self._picture.value)
 
     @property
     def readout(self) -> str:
@@ -175,6 +151,26 @@ class Explorer(CourseWidget):
 
     def _values(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
+
+    def _positions(self) -> dict[str, Any]:
+        """The values in a form that can be saved: a choice goes by its label."""
+        return {name: getattr(each, "label", each.value) for name, each in self.controls.items()}
+
+    def _can_hold(self, positions: dict[str, Any]) -> bool:
+        return set(positions) == set(self.controls) and all(
+            can_hold(control, positions[name]) for name, control in self.controls.items()
+        )
+
+    def _move_to(self, positions: dict[str, Any]) -> None:
+        """Move all the controls, and draw once."""
+        for name, control in self.controls.items():
+            control.unobserve(self._redraw, "value")
+            setattr(control, "label" if hasattr(control, "label") else "value", positions[name])
+            control.observe(self._redraw, "value")
+        self._redraw()
+
+    def _say(self, remark: str) -> None:
+        self._remark.value = as_html_text(remark)
 
     def _set_background(self) -> None:
         """Put the figure's still parts on the canvas, as they are at the present limits."""
@@ -190,6 +186,7 @@ class Explorer(CourseWidget):
             del self._backgrounds[next(iter(self._backgrounds))]  # The one unused for longest.
 
     def _redraw(self, _change: object = None) -> None:
+        self._say("")
         self._canvas.restore_region(self._background)
         try:
             text = self._update(**self._values())
@@ -213,3 +210,8 @@ class Explorer(CourseWidget):
             "image/png": b64encode(self._picture.value).decode(),
             "text/plain": translate("An explorer. Run this cell to get its sliders."),
         }
+
+    def _ipython_display_(self) -> None:
+        if not hasattr(running_shell(), "kernel") or is_unattended():
+            raise NotImplementedError  # Nobody will move it. IPython then shows it as any widget.
+        Keeper(self)

@@ -124,12 +124,13 @@ def slope_and_soil(slope: Slope) -> Explorer:
             error=relative_rmse(runs[0].runoff_mm_h, runs[1].runoff_mm_h, rain_mm_h),
         )
 
+    start_m = soil.depth_m if np.isfinite(soil.depth_m) else 1  # No slider reaches infinity.
     controls = {
         "n": log_slider(translate("Roughness n"), soil.n, 0.1, 3),
-        "k_m_s": log_slider(translate("Conductivity k (m/s)"), max(soil.k_m_s, 1e-4), 1e-3, 0.1),
-        "depth_m": slider(translate("Soil depth D (m)"), min(soil.depth_m, 1), 0, 1, 0.01),
+        "k_m_s": log_slider(translate("Conductivity k (m/s)"), soil.k_m_s, 1e-3, 0.1),
+        "depth_m": slider(translate("Soil depth D (m)"), start_m, 0, 1, 0.01),
         "degrees": slider(
-            translate("Slope (degrees)"), round(np.degrees(slope.angle_rad)), 2, 40, 1
+            translate("Slope (degrees)"), round(np.degrees(slope.angle_rad), 12), 2, 40, 1
         ),
         "rain_mm_h": slider(translate("Rain (mm/h)"), 36, 2, 100, 1),
     }

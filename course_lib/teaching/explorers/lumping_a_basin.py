@@ -95,10 +95,11 @@ def soil_and_storm(basin: Basin, rain_mm: ArrayLike, dt_h: float) -> Explorer:
             p=np.log(near_peak[1] / near_peak[0]) / np.log(1.01),
         )
 
+    start_m = soil.depth_m if np.isfinite(soil.depth_m) else 2  # No slider reaches infinity.
     controls = {
         "n": log_slider(translate("Roughness n"), soil.n, 0.1, 3),
-        "k_m_s": log_slider(translate("Conductivity k (m/s)"), max(soil.k_m_s, 1e-4), 1e-3, 0.1),
-        "depth_m": slider(translate("Soil depth D (m)"), min(soil.depth_m, 2), 0, 2, 0.05),
+        "k_m_s": log_slider(translate("Conductivity k (m/s)"), soil.k_m_s, 1e-3, 0.1),
+        "depth_m": slider(translate("Soil depth D (m)"), start_m, 0, 2, 0.05),
         "factor": slider(translate("Storm size"), 1, 0.2, 2, 0.1),
     }
     return Explorer(figure, controls, update, [rain, hydrograph, curve])

@@ -121,7 +121,7 @@ def storm_length(curve: Curve, basin: SmallBasin, runoff_coefficient: float) -> 
             rational=rational_m3s[row],
         )
 
-    controls = {"length": slider(translate("Duration t (min)"), 20, 10, 180, 5)}
+    controls = {"length": slider(translate("Duration t (min)"), 20, 10, 180, 5, steps_only=True)}
     return Explorer(figure, controls, update, [rain, flow, level, dot])
 
 

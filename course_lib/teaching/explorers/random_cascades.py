@@ -44,6 +44,6 @@ def level_by_level(total_mm: float = 200) -> Explorer:
     controls = {
         "p": slider("p", 0, 0, 0.5, 0.01),
         "alpha": log_slider("α", 2, 0.2, 50),
-        "seed": slider(translate("Storm number"), 0, 0, 30, 1),
+        "seed": slider(translate("Storm number"), 0, 0, 30, 1, steps_only=True),
     }
     return Explorer(figure, controls, update, bars)

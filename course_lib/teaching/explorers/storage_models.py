@@ -67,11 +67,9 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
         if name in ("k", "k1"):
             controls[name] = log_slider(symbol, value, 1, 200)
         elif name == "k2":
-            controls[name] = log_slider(symbol, max(value, 0.01), 1, 1000)
+            controls[name] = log_slider(symbol, value, 1, 1000)
         elif name in ("p", "p1", "p2"):
-            # The browser rounds to whole steps from the low end, and 0.4648 must stay as it is.
-            low = round(0.2 + value - round(value, 2), 6)
-            controls[name] = slider(symbol, value, low, 1.5, 0.01)
+            controls[name] = slider(symbol, value, 0.2, 1.5, 0.01)
         elif name == "lag_h":
             controls[name] = slider(translate("Lag (h)"), value, 0, 10, 0.1)
         elif name == "f1" and gross:

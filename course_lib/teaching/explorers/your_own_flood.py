@@ -1,6 +1,5 @@
 """The upload box and the explorers of lesson 04."""
 
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -73,13 +72,15 @@ def start_and_end(
     """
     check_record(record)
     key = tuple(map(str, (get_language(), *record.index[[0, -1]], start, end)))
-    explorer = None
-    if key in _last_shown:
-        with suppress(InputError):  # The sliders were left where there is no separation.
-            left = _last_shown[key].result
-            explorer = flood_separation.start_and_end(record, area_km2, left.start, left.end)
-    _last_shown[key] = explorer or flood_separation.start_and_end(record, area_km2, start, end)
-    return _last_shown[key]
+    explorer = flood_separation.start_and_end(record, area_km2, start, end)
+    if key in _last_shown and explorer._can_hold(left := _last_shown[key]._positions()):
+        explorer._move_to(left)
+        try:
+            explorer.result  # noqa: B018
+        except InputError:  # The sliders were left where there is no separation.
+            explorer._move_to(explorer._start)
+    _last_shown[key] = explorer
+    return explorer
 
 
 def runoff_ratio(model: Model, flood: Separation) -> Explorer:
