@@ -140,3 +140,22 @@ def test_a_changed_section_is_named_until_it_is_recorded(tmp_path, monkeypatch):
 
 def test_wrapping_the_english_anew_is_no_change():
     assert page_differences(PAGE.replace(", with", ",\nwith"), stamped(PAGE, PAGE_JA)) == []
+
+
+def test_tags_are_carried_over_and_the_input_cell_must_bear_its_comment(tmp_path, monkeypatch):
+    monkeypatch.setattr(editions, "NOTEBOOKS", tmp_path)
+    (tmp_path / "ja").mkdir()
+
+    def write(name, comment, tagged):
+        cells = [new_code_cell(f"{comment}\nx = 1", id="a"), new_code_cell("x", id="b")]
+        cells[tagged].metadata["tags"] = ["parameters"]
+        nbformat.write(new_notebook(cells=cells), tmp_path / name)
+
+    write("a.ipynb", "# Input cell", 0)
+    write("ja/a.ipynb", "# 入力セル", 1)
+    assert "a: the tags differ" in differences(*read_pair("a.ipynb"))
+    assert editions.record("a.ipynb") == []
+    assert [c.metadata.get("tags") for c in read_pair("a.ipynb")[1].cells] == [["parameters"], None]
+    write("ja/a.ipynb", "# 入力", 0)
+    (difference,) = editions.record("a.ipynb")
+    assert "must begin with" in difference

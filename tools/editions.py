@@ -15,6 +15,8 @@ from typing import Any
 
 import nbformat
 
+from course_lib.teaching._input_cell import INPUT_COMMENT
+
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
 
@@ -87,6 +89,10 @@ def _equations_of(cell: Any) -> list[str]:
     return [re.sub(r"\\text\{.*?\}|\s", "", equation) for equation in equations]
 
 
+def _tags_of(cell: Any) -> list[str]:
+    return cell.metadata.get("tags", [])
+
+
 def differences(english: Any, japanese: Any) -> list[str]:
     """How a Japanese notebook has drifted from its English one."""
     if [(c.id, c.cell_type) for c in english.cells] != [
@@ -99,6 +105,16 @@ def differences(english: Any, japanese: Any) -> list[str]:
             found.append(f"{original.id}: the code differs")
         if translation.metadata.get("english") != fingerprint(original):
             found.append(f"{original.id}: the English changed after it was translated")
+        if _tags_of(original) != _tags_of(translation):
+            found.append(f"{original.id}: the tags differ")
+        if original.cell_type == "code" and any(
+            ("parameters" in _tags_of(original)) != bool(INPUT_COMMENT.match(cell.source))
+            for cell in (original, translation)
+        ):
+            found.append(
+                f"{original.id}: the cell tagged parameters, and no other, must begin with "
+                "'# Input cell' or '# 入力セル'"
+            )
         if original.cell_type == "markdown":
             if _equations_of(original) != _equations_of(translation):
                 found.append(f"{original.id}: the equations differ")
@@ -221,8 +237,12 @@ def record(name: str) -> list[str]:
         return page_differences(*read_pages(name))
     english, japanese = read_pair(name)
     originals = {cell.id: fingerprint(cell) for cell in english.cells}
+    tags = {cell.id: _tags_of(cell) for cell in english.cells}
     for cell in japanese.cells:
         cell.metadata["english"] = originals.get(cell.id)
+        cell.metadata.pop("tags", None)
+        if tags.get(cell.id):
+            cell.metadata["tags"] = tags[cell.id]
     nbformat.write(japanese, NOTEBOOKS / "ja" / name)
     return differences(english, japanese)
 
