@@ -8,15 +8,24 @@ from course_lib._base.printing import printable
 from course_lib.language import set_language, translate
 from course_lib.teaching._cell_clock import show_long_waits
 from course_lib.teaching._found_values import found_so_far
-from course_lib.teaching._input_cell import guard_input
-from course_lib.teaching._prediction import accept_bare_guesses
+from course_lib.teaching._input_cell import guard_input, require_range
+from course_lib.teaching._prediction import accept_bare_guesses, predict
 from course_lib.teaching._source import show_source
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
 from course_lib.teaching._typing_hints import watch_for_slips
 from course_lib.teaching.exercises import check, is_written
 
-__all__ = ["check", "hours_from_midnight", "in_words", "is_written", "show_source", "start_lesson"]
+__all__ = [
+    "check",
+    "hours_from_midnight",
+    "in_words",
+    "is_written",
+    "predict",
+    "require_range",
+    "show_source",
+    "start_lesson",
+]
 
 _python_show = warnings.showwarning
 
