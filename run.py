@@ -21,6 +21,7 @@ PYTHON = "Scripts/python.exe" if os.name == "nt" else "bin/python"
 # Holds the fingerprint of a finished set-up, and is empty while one is under way.
 STAMP = "flood-course-setup"
 TOOLS = {"refresh": "refresh_outputs.py", "site": "build_site.py", "translated": "editions.py"}
+ASKING_FOR_HELP = ("help", "ヘルプ", "?", "/?", "-?")
 
 HELP = """Set the course up in .venv, once, and open it.
 
@@ -29,6 +30,8 @@ python run.py [FOLDER]  open the lessons in JupyterLab (your copies go to my-les
     --port N               the port to try first
     --no-browser           print the address, open no browser
     --copy-only            copy the lessons and stop
+python run.py progress [FOLDER ...]   show what you have done, or a class's table (takes --lang)
+    --csv, --out FILE      print it as CSV, or write it to a new .xlsx or .csv file
 python run.py report river.toml --out report.xlsx   write a river's report (takes --lang)
 python run.py test      run the tests and check every lesson (takes pytest's options)
 python run.py test -m released_lessons   run the lessons of each release on this library
@@ -43,6 +46,8 @@ python run.py [FOLDER]  JupyterLab でレッスンを開く（コピー先は my
     --port N               最初に試すポート番号
     --no-browser           ブラウザーを開かず、アドレスを表示する
     --copy-only            レッスンをコピーして終了する
+python run.py progress [FOLDER ...]   自分の進み具合や、受講者の一覧表を表示する（--lang も可）
+    --csv, --out FILE      CSV で表示する、または新しい .xlsx か .csv のファイルに書く
 python run.py report river.toml --out report.xlsx   河川の報告書を作る（--lang も使えます）
 python run.py test      テストと全レッスンの確認を行う（pytest のオプションも使えます）
 python run.py test -m released_lessons   公開済みの各版のレッスンを、このライブラリで実行する
@@ -227,6 +232,12 @@ def compile_models(python: Path) -> None:
     subprocess.call([str(python), "-m", "course_lib._app.warm_up"], cwd=ROOT)
 
 
+def progress_command(arguments: "list[str]") -> "list[str]":
+    # Among collected work, a learner's own csv.py must not be imported in place of Python's.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    return ["-m", "course_lib.cli", "progress", "--lang", language, *arguments[1:]]
+
+
 def hand_over(command: "list[str]") -> int:
     """Run the command so that Ctrl+C reaches it alone."""
     sys.stdout.flush()
@@ -246,9 +257,17 @@ def main(arguments: "list[str]") -> int:
     check_python()
     task = arguments[0] if arguments else ""
     wants_help = {"-h", "--help"} & set(arguments)
-    if task not in ("test", "report", *TOOLS) and wants_help:
+    has_own_help = task in ("test", "report", "progress", *TOOLS)
+    if task.lower() in ASKING_FOR_HELP or (wants_help and not has_own_help):
         print(words(HELP, HELP_JA))
         return 0
+    if task == "start" and not Path(task).is_dir():  # As in `flood-course start`, not a folder.
+        arguments = arguments[1:]
+    if task not in ("test", "report", *TOOLS):
+        os.environ.setdefault("FLOOD_COURSE_FOLDER", str(ROOT / "my-lessons"))
+    if task == "progress" and not any(each.lower().endswith(".xlsx") for each in arguments):
+        os.environ["PYTHONPATH"] = str(ROOT)  # Only a workbook needs anything to be installed.
+        return hand_over([sys.executable, *progress_command(arguments)])
     venv = choose_venv()
     try:
         set_up(venv)
@@ -272,8 +291,9 @@ def main(arguments: "list[str]") -> int:
         command = [str(ROOT / "tools" / TOOLS[task]), *arguments[1:]]
     elif task == "report":
         command = ["-m", "course_lib.cli", "report", "--lang", language, *arguments[1:]]
+    elif task == "progress":
+        command = progress_command(arguments)
     else:
-        os.environ.setdefault("FLOOD_COURSE_FOLDER", str(ROOT / "my-lessons"))
         command = ["-m", "course_lib.cli", "start", "--lang", language, *arguments]
     return hand_over([str(python), *command])
 

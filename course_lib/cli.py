@@ -9,18 +9,23 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
+from course_lib._app import class_table
+from course_lib._app.learners import own_progress, read_class
+from course_lib._app.progress import course_lessons
+from course_lib._app.progress_map import ProgressMap, name_of, where_to_go_on
+from course_lib._app.text_table import harmless
 from course_lib._app.warm_up import behind
 from course_lib._app.working_folder import copy_lessons
 from course_lib._base.compiling import compiling_note, watchers
 from course_lib._base.errors import InputError
-from course_lib._base.files import shipped_folder
+from course_lib._base.files import shipped_folder, write_whole
 from course_lib._base.printing import print_any_character
 from course_lib.language import LANGUAGES, get_language, set_language, translate
 
 __all__ = ["main"]
 
-_FIRST_LESSON = "00_start_here.ipynb"
 # An upload travels as one message, and by default one above 10 MB drops the connection.
 _WEB_SETTINGS = {"websocket_max_message_size": 250_000_000}
 _PROXIES = ("http_proxy", "https_proxy", "all_proxy")
@@ -34,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if options.command == "report":
         return _report(options)
+    if options.command == "progress":
+        return _progress(options)
     if options.hub and "JUPYTERHUB_API_TOKEN" not in os.environ:
         parser.error(translate("--hub is for JupyterHub to use. To work alone, leave it out."))
     # The editions have the same file names, so the Japanese one has a folder of its own.
@@ -53,8 +60,78 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     print(translate("Your lessons are in {folder}", folder=folder), *messages, sep="\n", flush=True)
     if not options.copy_only:
-        _open_jupyterlab(top, Path(edition, _FIRST_LESSON), options)
+        _open_jupyterlab(top, Path(edition, _lesson_to_open(folder)), options)
     return 0
+
+
+def _lesson_to_open(folder: Path) -> str:
+    progress = own_progress(folder)
+    _print_problems(progress.problems)
+    lesson = progress.next_lesson()
+    if progress.worked_in:
+        print(where_to_go_on(name_of(lesson) if lesson else None), flush=True)
+    return progress.file_of(lesson or course_lessons()[0], folder)
+
+
+def _progress(options: argparse.Namespace) -> int:
+    out = Path(options.out).expanduser() if options.out else None
+    try:
+        if out:
+            _check_table_file(out, options.csv)
+        learners, problems = read_class(options.folders or [_working_folder()])
+    except (InputError, OSError) as error:
+        _print_problems([str(error)])
+        return 1
+    if learners and out:
+        is_workbook = out.suffix.lower() == ".xlsx"
+        content = (
+            class_table.as_workbook(learners, problems)
+            if is_workbook
+            else class_table.as_csv(learners).encode("utf-8-sig")  # Excel needs the mark.
+        )
+        try:
+            write_whole(out, content)
+        except OSError as error:
+            problem = translate(
+                "{path} cannot be written: {reason}. Choose a folder that exists and is yours.",
+                path=out,
+                reason=error.strerror,
+            )
+            _print_problems([problem])
+            return 1
+        print(translate("The table is {path}", path=out.absolute()))
+    elif learners and options.csv:
+        print(class_table.as_csv(learners), end="")
+    elif len(learners) == 1:
+        ((folder, progress),) = learners.items()
+        print(ProgressMap(progress, folder))
+    elif learners:
+        print(class_table.as_text(learners))
+    _print_problems(problems)
+    return 0 if learners else 1
+
+
+def _check_table_file(path: Path, wants_csv: bool) -> None:
+    if path.suffix.lower() not in ([".csv"] if wants_csv else [".csv", ".xlsx"]):
+        raise InputError(
+            translate(
+                "{path} must end in .csv, or for a workbook in .xlsx, without --csv.", path=path
+            )
+        )
+    if path.exists():  # The teacher may have written in it.
+        raise InputError(
+            translate("{path} exists already. Choose another name, or delete it.", path=path)
+        )
+
+
+def _print_problems(problems: list[str]) -> None:
+    sys.stdout.flush()  # So that they follow the table, and do not scroll away above it.
+    for problem in problems:
+        print(harmless(problem), file=sys.stderr)
+
+
+def _working_folder() -> str:
+    return os.environ.get("FLOOD_COURSE_FOLDER", "my-lessons")
 
 
 def _report(options: argparse.Namespace) -> int:
@@ -117,7 +194,7 @@ def _parser() -> argparse.ArgumentParser:
         "folder",
         nargs="?",
         metavar="FOLDER",
-        default=os.environ.get("FLOOD_COURSE_FOLDER", "my-lessons"),
+        default=_working_folder(),
         help=translate("your working folder (default: %(default)s)"),
     )
     start.add_argument(
@@ -149,6 +226,27 @@ def _parser() -> argparse.ArgumentParser:
         default=get_language(),
         help=translate("the report's language (default: the system's)"),
     )
+    progress = commands.add_parser(
+        "progress", help=translate("show what is done, for one learner or a class")
+    )
+    progress.add_argument(
+        "folders",
+        nargs="*",
+        metavar="FOLDER",
+        help=translate("learners' folders or notebooks, or a folder of those (default: your own)"),
+    )
+    progress.add_argument(
+        "--csv", action="store_true", help=translate("print a row for each learner and exercise")
+    )
+    progress.add_argument(
+        "--out", metavar="FILE", help=translate("write the table to a new .xlsx or .csv file")
+    )
+    progress.add_argument(
+        "--lang",
+        choices=LANGUAGES,
+        default=get_language(),
+        help=translate("the table's language (default: the system's)"),
+    )
     return parser
 
 
@@ -159,7 +257,7 @@ def _open_jupyterlab(folder: Path, lesson: Path, options: argparse.Namespace) ->
     defaults = files("course_lib") / f"locale/jupyter-{options.lang}"
     places = [str(defaults), os.getenv("JUPYTER_CONFIG_PATH")]
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
-    first_page = f"/lab/tree/{lesson.as_posix()}"
+    first_page = f"/lab/tree/{quote(lesson.as_posix(), errors='replace')}"
     arguments = [
         f"--ServerApp.root_dir={folder}",
         # Its log would scroll our messages away. The address is printed at any level.

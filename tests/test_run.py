@@ -102,10 +102,46 @@ def test_a_folder_that_cannot_be_written_is_explained(venv, steps):
         (["report", "a.toml"], "report --lang en a.toml"),
         (["--lang", "ja", "report", "a.toml", "--out", "b"], "report --lang ja a.toml --out b"),
         (["mine", "--port", "9000", "--lang=ja"], "start --lang ja mine --port 9000"),
+        (["start", "mine"], "start --lang en mine"),
+        (["./help"], "start --lang en ./help"),
+        (["progress", "a", "b", "--csv"], "progress --lang en a b --csv"),
+        (["progress", "--out", "a.xlsx", "--lang", "ja"], "progress --lang ja --out a.xlsx"),
     ],
 )
 def test_the_command_gets_the_arguments(venv, steps, arguments, passed_on):
     assert run.main(arguments)[1:] == ["-m", "course_lib.cli", *passed_on.split()]
+
+
+@pytest.mark.parametrize("arguments", [["help"], ["HELP", "progress"], ["/?"], ["ヘルプ"]])
+def test_asking_for_help_makes_no_folder(venv, steps, capsys, arguments):
+    assert run.main(arguments) == 0 and "run.py progress" in capsys.readouterr().out
+    assert not steps and not venv.exists()
+
+
+def test_a_working_folder_called_start_is_still_opened(venv, steps, monkeypatch):
+    monkeypatch.chdir(run.ROOT)
+    Path("start").mkdir()
+    assert run.main(["start"])[3:] == ["start", "--lang", "en", "start"]
+
+
+def test_only_a_workbook_of_progress_needs_the_set_up(venv, steps):
+    assert run.main(["progress", "--out", "a.csv"])[0] == sys.executable and not venv.exists()
+    assert os.environ["FLOOD_COURSE_FOLDER"] == str(run.ROOT / "my-lessons")
+    assert run.main(["progress", "--out=a.XLSX"])[0] == str(venv / run.PYTHON)
+
+
+def test_progress_needs_no_package_and_imports_nothing_of_a_learners(tmp_path, monkeypatch):
+    cli.main(["start", str(tmp_path), "--copy-only"])
+    (tmp_path / "csv.py").write_text("raise SystemExit('a file of the learner was run')")
+    before = sorted(tmp_path.iterdir())
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(run, "set_up", lambda venv: pytest.fail("it was set up"))
+    monkeypatch.setattr(run, "hand_over", lambda command: command)
+    python, *command = run.main(["progress", ".", "--csv"])
+    # -S hides every installed package.
+    printed = subprocess.check_output([python, "-S", *command], cwd=tmp_path, env=os.environ)
+    assert printed.splitlines()[1].endswith(b",0.1,waiting")
+    assert sorted(tmp_path.iterdir()) == before
 
 
 def write_link(packages):

@@ -1,1 +1,1 @@
-"""What stands around JupyterLab: the lessons' folder, saving, and the warm-up."""
+"""What stands around JupyterLab: the lessons' folder, saving, progress, and the warm-up."""
