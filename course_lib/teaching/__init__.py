@@ -10,6 +10,7 @@ from course_lib.teaching._cell_clock import show_long_waits
 from course_lib.teaching._found_values import found_so_far
 from course_lib.teaching._input_cell import guard_input, require_range
 from course_lib.teaching._prediction import accept_bare_guesses, predict
+from course_lib.teaching._progress import show_progress
 from course_lib.teaching._source import show_source
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
@@ -23,6 +24,7 @@ __all__ = [
     "is_written",
     "predict",
     "require_range",
+    "show_progress",
     "show_source",
     "start_lesson",
 ]
