@@ -8,6 +8,7 @@ from course_lib._base.progress import is_bar_open, is_unattended, running_shell,
 from course_lib.language import translate
 
 _this_cell = ExitStack()
+_LONG_S = 10
 
 
 def show_long_waits() -> None:
@@ -33,6 +34,8 @@ def _start(_cell: Any) -> None:
     def show(seconds: float, counts: str) -> None:
         nonlocal is_shown
         text = f"{translate('Working…')} {seconds:.0f} s   {counts or note}".rstrip()
+        if seconds >= _LONG_S:
+            text += "\n" + translate("To stop it, press ■ in the toolbar. Your code is not lost.")
         if is_shown:
             line.update({"text/plain": text}, raw=True)
         elif not is_bar_open():  # A bar says more, and a line in its midst would cut it in two.

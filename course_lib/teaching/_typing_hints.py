@@ -14,6 +14,12 @@ _LOOK_ALIKES = str.maketrans("“”‘’「」、。−ー×÷・", "\"\"''[],
 _KANA = "ぁ-ゖァ-ヺ"
 # Any character may stand in a string or a comment, and ー also lengthens a vowel in a name.
 _KEPT_OR_WIDE = re.compile(rf"""(".*?"|'.*?'|#.*|[{_KANA}]ー+)|[^\x00-\x7f]""")
+_UNIT = r"(?:million\s*)?(?:[ck]?m|mm|ha|h|hours?|min|minutes?|s|L|years?|points|%|分|時間|年)"
+_ANSWER_WITH_UNIT = re.compile(
+    rf"(answer\s*=.*?[\d)]|check\(.*?,.*?\d)\s*{_UNIT}(?:\^?[23])?(?:[/∕]{_UNIT})*\s*(\)?)\s*(#.*)?"
+)
+_IMPORTS = {"np": "import numpy as np", "pd": "import pandas as pd", "math": "import math"}
+_IN_NUMPY = {"ln": "log"} | {name: name for name in ("log", "log10", "exp", "sqrt", "sin", "pi")}
 
 
 def watch_for_slips() -> None:
@@ -33,7 +39,10 @@ def _show_hint(result: Any) -> None:
 def hint_for(error: BaseException, cell: str) -> str | None:
     """The cure for the error that this cell's text raised, if it is a known slip."""
     if isinstance(error, SyntaxError):
-        return _full_width_hint(error.text or "")
+        line = error.text or ""
+        return _unit_hint(line) or _full_width_hint(line)
+    if isinstance(error, TypeError) and re.search(r"for \^:|bitwise_xor", str(error)):
+        return translate("In Python a power is written **, not ^. For example: 2**0.6")
     if not isinstance(error, NameError) or not error.name:
         return None
     name = error.name
@@ -43,6 +52,19 @@ def hint_for(error: BaseException, cell: str) -> str | None:
             'A letter needs quotes, or Python takes it for a variable. Write: answer = "{letter}"',
             letter=name.lower(),
         )
+    if name in _IMPORTS:
+        return translate(
+            "{name} is not loaded. Put this line at the top of the cell:\n{line}",
+            name=name,
+            line=_IMPORTS[name],
+        )
+    if name in _IN_NUMPY:
+        return translate(
+            "Write np.{right} for {name}, with this line at the top of the cell:\n{line}",
+            right=_IN_NUMPY[name],
+            name=name,
+            line=_IMPORTS["np"],
+        )
     if "ー" in name and (hint := _full_width_hint(name)):
         return hint
     return translate(
@@ -50,6 +72,19 @@ def hint_for(error: BaseException, cell: str) -> str | None:
         "Run ▸ Run All Cells.",
         name=name,
     )
+
+
+def _unit_hint(line: str) -> str | None:
+    plain = _half_width(line).replace("³", "3").strip()
+    found = _ANSWER_WITH_UNIT.fullmatch(re.sub(r"(?<=m)²", "2", plain).replace("㎥", "m3"))
+    if not found:
+        return None
+    mended = found[1] + found[2]
+    try:
+        compile(mended, "", "exec")
+    except SyntaxError:  # Something else is wrong too.
+        return None
+    return translate("Python cannot read a unit. Give the number alone:\n{line}", line=mended)
 
 
 def _half_width(code: str) -> str:

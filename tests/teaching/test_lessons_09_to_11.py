@@ -55,7 +55,7 @@ def cascade(step_h=lambda hours, steps: hours / steps, stretch=True):
 def cover(flood):
     def written(annual, storms, years):
         flood_m3s = flood(annual, 1 - 1 / years)
-        return flood_m3s, len([peak for peak in storms if peak < flood_m3s]) / len(storms)
+        return flood_m3s, len([peak for peak in storms if peak <= flood_m3s]) / len(storms)
 
     return written
 

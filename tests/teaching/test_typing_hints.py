@@ -42,3 +42,27 @@ def test_full_width_typing_gets_a_line_that_works(cell, mended):
 )
 def test_other_errors_get_no_hint(cell):
     assert hint_after(cell) is None
+
+
+@pytest.mark.parametrize(
+    ("cell", "line"),
+    [
+        ("answer = 100 m3/s", "answer = 100"),
+        ("answer = 100m³/s  # m³/s", "answer = 100"),
+        ("answer = １００ ｍｍ", "answer = 100"),
+        ("answer = 10 * 36 / 3.6 m^3/s", "answer = 10 * 36 / 3.6"),
+        ("answer = 26 %", "answer = 26"),
+        ("answer = 15分", "answer = 15"),
+        ("answer = 88 million m3", "answer = 88"),
+        ('check("0.1", 100 mm/h)', 'check("0.1", 100)'),
+        ("answer = np.sum([1])", "import numpy as np"),
+        ("answer = ln(2)", "import numpy as np"),
+    ],
+)
+def test_a_unit_or_a_missing_import_gets_the_line_to_type(cell, line):
+    assert hint_after(cell).endswith(f":\n{line}")
+
+
+def test_a_power_written_as_in_a_spreadsheet():
+    assert "**" in hint_after("answer = 2^0.6")
+    assert hint_after("answer = (2 mm") is None

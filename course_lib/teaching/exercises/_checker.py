@@ -78,19 +78,50 @@ class Exercise:
         except (TypeError, ValueError):
             number = math.nan
         if not math.isfinite(number):
-            return Verdict("wrong", translate("Answer with one number, without its unit."))
-        if abs(number - answer) <= self.tolerance:
+            return Verdict("wrong", _why_no_number(given))
+        miss = abs(number - answer)
+        if miss <= self.tolerance * (1 + 1e-9):  # The stated limit itself is within.
             return self._right()
         nearest = min(self.slips, key=lambda slip: abs(number - slip))
         # A slip is recognised to the same relative precision as the answer.
         if abs(number - nearest) <= self.tolerance * abs(nearest / answer):
-            return self._slip(nearest)
-        if number > answer:
-            return Verdict("wrong", translate("Not yet: that is too high. Try the hint."))
-        return Verdict("wrong", translate("Not yet: that is too low. Try the hint."))
+            verdict = self._slip(nearest)
+        elif number > answer:
+            verdict = Verdict("wrong", translate("Not yet: that is too high. Try the hint."))
+        else:
+            verdict = Verdict("wrong", translate("Not yet: that is too low. Try the hint."))
+        if not self.tolerance or miss > max(3 * self.tolerance, 0.05 * abs(answer)):
+            return verdict
+        precision = translate(
+            "It is close, but must be within ±{tolerance:g}. If you rounded, keep more digits.",
+            tolerance=self.tolerance,
+        )
+        return Verdict(verdict.status, "\n".join([verdict.message, precision]))
 
     def _right(self) -> Verdict:
         return Verdict("right", translate("Right. {comment}", comment=self.comment))
 
     def _slip(self, slip: object) -> Verdict:
         return Verdict("slip", translate("Not yet. {cause}", cause=self.slips[slip]))
+
+
+def _why_no_number(given: Any) -> str:
+    if callable(given):
+        return translate("That is a function, not its result. Call it with brackets, as in .sum().")
+    if (isinstance(given, tuple) and all(isinstance(each, int | float) for each in given)) or (
+        isinstance(given, str) and "," in given
+    ):
+        return translate("Write one number with no comma in it, as in 1500 or 0.25.")
+    if (count := len(given) if isinstance(given, list) else getattr(given, "size", 1)) > 1:
+        return translate(
+            "That is {count} values, and the answer is one. Is it their .sum(), their .max(), or "
+            "just one of them?",
+            count=count,
+        )
+    if isinstance(given, float):
+        return translate(
+            "Your calculation gave {value}. Look for a division by 0, a missing value, or the "
+            "root or logarithm of a negative number.",
+            value=given,
+        )
+    return translate("Answer with one number, without its unit.")

@@ -57,6 +57,11 @@ def _cover_ratio(annual_m3s: Array, storms_m3s: Array, return_period: float) -> 
     return _covering(storms_m3s, flood_quantile(annual_m3s, return_period))
 
 
+def _without_a_tie(annual_m3s: Array, storms_m3s: Array, years: float) -> Array:
+    flood_m3s = flood_quantile(annual_m3s, years)
+    return np.array([flood_m3s, np.mean(storms_m3s < flood_m3s)])
+
+
 def _unsorted(annual_m3s: Array, storms_m3s: Array, years: float) -> Array:
     return _covering(storms_m3s, np.interp(1 - 1 / years, cunnane(len(annual_m3s)), annual_m3s))
 
@@ -70,6 +75,8 @@ def _cases() -> list[Case]:
     annual, storms = lognormal(0, 5, 1), lognormal(0, 7.2, 0.4)
     studies = [
         ([300, 100, 900, 200, 500], [350, 600, 700, 1000], 5),
+        # A storm just reaches the flood. Any way of interpolating gives a power of two exactly.
+        ([300, 512, 100, 512, 200], [350, 512, 700, 1000], 4),
         ([420, 150, 980, 260, 610, 90, 1500, 330, 200, 740], [800, 1700, 1000, 1200, 1150], 10),
         (annual.sample(1000, seed=0), storms.sample(300, seed=1), 100),
     ]
@@ -105,6 +112,9 @@ def function_exercises() -> dict[str, FunctionExercise]:
                 lambda a, b, years: _covering(
                     b, np.quantile(a, 1 - 1 / years, method="weibull")
                 ): translate("That is Weibull's formula, i / (n + 1). Use Cunnane's."),
+                _without_a_tie: translate(
+                    "A peak that just equals the design discharge is covered too. Use <=, not <."
+                ),
                 _unsorted: translate("Sort the values first, from the smallest to the largest."),
                 _ranks_from_zero: translate(
                     "The rank i starts at 1, but np.arange(n) starts at 0."

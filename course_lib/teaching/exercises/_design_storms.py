@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,6 +88,14 @@ def _largest_kept(
     return float(peaks_m3s[ratios <= allowed].max())
 
 
+def _just_inside(*given: Any, ceiling: bool, limit: bool) -> float:
+    """With < for ≤, at the ceiling or at the limit."""
+    peaks_m3s, ratios, bursts_mm, most_ratio, limit_mm = given
+    return _largest_kept(
+        peaks_m3s, ratios, bursts_mm, most_ratio - 1e-9 * ceiling, limit_mm - 1e-9 * limit
+    )
+
+
 def _plan_cases() -> list[Case]:
     plans = [
         ([3000, 3600], [1.2, 1.5], [100, 100], 2, 200),
@@ -94,6 +103,8 @@ def _plan_cases() -> list[Case]:
         ([3000, 3600, 4100], [1.2, 1.5, 1.8], [100, 100, 130], 2, 200),
         ([4400, 3600, 4700], [1, 1.5, 1.8], [230, 100, 130], 2, 200),
         ([3000, 5000], [1.2, 1.3], [100, 210], 2, 200),
+        ([3000, 3600], [1.2, 2], [100, 60], 2, 200),  # Just at the ceiling.
+        ([3000, 3600], [1.2, 1.25], [100, 160], 2, 200),  # Just at the limit.
         ([2100, 2900, 2500, 3300], [1.1, 2.2, 1.6, 2.6], [90, 60, 110, 50], 2.5, 150),
     ]
     return [
@@ -104,6 +115,7 @@ def _plan_cases() -> list[Case]:
 
 
 def function_exercises() -> dict[str, FunctionExercise]:
+    at_the_edge = translate("A storm just at the ceiling or the limit is kept. Use <=, not <.")
     return {
         "18.4": FunctionExercise(
             reference=_stretched,
@@ -143,6 +155,9 @@ def function_exercises() -> dict[str, FunctionExercise]:
                 lambda peaks, ratios, bursts, most, limit: peaks[
                     (ratios <= most) & (ratios * bursts <= limit)
                 ].max(): translate("A storm with a ratio of 1 really fell, so it is kept."),
+                partial(_just_inside, ceiling=True, limit=False): at_the_edge,
+                partial(_just_inside, ceiling=False, limit=True): at_the_edge,
+                partial(_just_inside, ceiling=True, limit=True): at_the_edge,
             },
         ),
     }

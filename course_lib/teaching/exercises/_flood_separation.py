@@ -170,9 +170,10 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "1.5": FunctionExercise(
             reference=_of_flood(_right),
+            is_passed_on=True,
             cases=_cases,
             results=("effective_rain_mm", "direct_runoff_mm_h"),
-            comment=translate("Save this notebook: you can use your function again in lesson 03."),
+            comment=translate("Lesson 03 can use this function again."),
             slips={_of_flood(version): cause for version, cause in wrong_versions.items()}
             | {
                 _over_all_rain: translate("The total rain is that after the start, up to the end."),

@@ -2,8 +2,7 @@
 
 import dis
 import inspect
-import linecache
-import traceback
+import time
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -18,7 +17,9 @@ from matplotlib.ticker import MaxNLocator
 from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.teaching import _style as style
+from course_lib.teaching.exercises import _loop_guard
 from course_lib.teaching.exercises._checker import Verdict
+from course_lib.teaching.exercises._running import STOPS, printing_little, where_it_stopped
 
 Case = dict[str, Any]  # The arguments by name. They are passed in this order, by position.
 
@@ -51,7 +52,13 @@ class FunctionExercise:
     comment
         Follows a right answer.
     tolerance
-        As a share of the largest right value, in each result.
+        As a share of the largest right value, in each result. The lesson must state it.
+    is_passed_on
+        Whether code in a lesson calls it directly, so that a list will not do for an array.
+    most_turns
+        More than one loop of a right answer makes, on the largest of the cases.
+    stand_in
+        Takes the reader's place in a lesson, if `reference` suits only the cases.
     """
 
     reference: Callable[..., Any]
@@ -60,6 +67,9 @@ class FunctionExercise:
     comment: str
     slips: dict[Any, str] = field(default_factory=dict)
     tolerance: float = 1e-6
+    is_passed_on: bool = False
+    most_turns: int = 10_000
+    stand_in: Callable[..., Any] | None = None
 
     def judge(self, function: Any) -> Verdict:
         if not callable(function):
@@ -69,31 +79,101 @@ class FunctionExercise:
         cases = self.cases()
         if problem := _signature_problem(function, cases[0]):
             return Verdict("wrong", problem)
-        given, failure = [], None
+        with printing_little():
+            return self._judge_on(cases, function)
+
+    def _judge_on(self, cases: Sequence[Case], function: Any) -> Verdict:
+        given, failure, odd_form, spent_s = [], None, None, 0.0
         for case in cases:
+            arguments, started_s = _read_only_copy(case), time.thread_time()
+            # One that was slow on the small inputs, and ended, gets longer for the large ones.
+            patience_s = _loop_guard.PATIENCE_S + 7 * spent_s
             try:
-                given.append(_call(function, case))
+                given.append(self.run(function, arguments, self.most_turns, patience_s))
             except NotImplementedError:
                 return Verdict("waiting", translate("Your function is not finished yet."))
-            except Exception as error:  # Whatever the reader's code raises is theirs to see.
+            except STOPS as error:  # Whatever the reader's code raises is theirs to see.
                 # A wrong result on a smaller input says more than a crash on this one.
                 return failure() if failure else _stopped(function, case, error)
+            spent_s += time.thread_time() - started_s
+            if any(map(_differs, arguments, case.values())):
+                return _slip(_changes_its_input())
             right = _call(self.reference, case)
-            if failure is None and not self._agree(given[-1], right):
+            if self._agree(given[-1], right):
+                odd_form = odd_form or self._odd_form(given[-1], right)
+            elif cause := self._cause(arguments):
+                return _slip(cause)
+            elif failure is None:
                 # It draws a figure, which a known slip does not need.
                 failure = partial(self._failure, function, case, given[-1], right)
         if failure is None:
-            return Verdict("right", translate("Right. {comment}", comment=self.comment))
+            if odd_form and self.is_passed_on:
+                return _slip(translate("The values are right.") + f"\n{odd_form}")
+            praise = translate("Right. {comment}", comment=self.comment)
+            return Verdict("right", f"{praise}\n{odd_form}" if odd_form else praise)
         for slip, cause in self.slips.items():
             pairs = zip(given, cases, strict=True)
             if all(self._agree(result, _call(slip, case)) for result, case in pairs):
-                return Verdict("slip", translate("Not yet. {cause}", cause=cause))
+                return _slip(cause)
         return failure()
+
+    def run(self, function: Any, arguments: list[Any], most_turns: int, patience_s: float) -> Any:
+        """Call the reader's function, under guard. A generator's code runs only when it is read."""
+
+        def work() -> Any:
+            result = function(*arguments)
+            return list(result) if inspect.isgenerator(result) else result
+
+        with np.errstate(all="ignore"):
+            return _loop_guard.guarded(work, most_turns, patience_s)
+
+    def split(self, result: Any) -> list[Any]:
+        """What was returned for each of `results`."""
+        return [result] if len(self.results) == 1 else list(result)
+
+    def _cause(self, arguments: list[Any]) -> str | None:
+        """The cause of a wrong result, for an exercise whose used arguments can tell it."""
+        return None
+
+    def _odd_form(self, given: Any, right: Any) -> str | None:
+        """Why other code would fail on this result, although its values are right."""
+        for name, yours, wanted in zip(
+            self.results, self.split(given), map(np.asarray, self.split(right)), strict=True
+        ):
+            is_index = wanted.dtype.kind == "i"  # Nobody does sums on those, so a list will do.
+            if wanted.ndim == 0:
+                if np.ndim(yours) or np.asarray(yours).dtype.kind not in "fiu":
+                    return translate(
+                        "Other code expects {name} to be one plain number. Yours is {value}.",
+                        name=name,
+                        value=show_value(yours),
+                    )
+            elif not (isinstance(yours, np.ndarray) or is_index):
+                return translate(
+                    "Other code expects {name} to be an array, and a {kind} behaves differently. "
+                    "Return np.array({name}).",
+                    name=name,
+                    kind=type(yours).__name__,
+                )
+            elif np.shape(yours) != wanted.shape:
+                return translate(
+                    "Other code expects {name} to have the shape {wanted}, not {given}.",
+                    name=name,
+                    wanted=wanted.shape,
+                    given=np.shape(yours),
+                )
+            elif np.asarray(yours).dtype.kind not in ("i" if is_index else "fiu"):
+                return translate(
+                    "Other code expects {name} to hold {kind}. Return np.array({name}, {kind}).",
+                    name=name,
+                    kind="int" if is_index else "float",
+                )
+        return None
 
     def _parts(self, result: Any) -> list[Array] | None:
         """One array for each of `results`, or None if it is not made of those."""
         try:
-            parts = [result] if len(self.results) == 1 else list(result)
+            parts = self.split(result)
             if len(parts) != len(self.results) or any(part is None for part in parts):
                 return None
             if any(np.iscomplexobj(part) for part in parts):  # A power of a negative number.
@@ -102,17 +182,17 @@ class FunctionExercise:
         except (TypeError, ValueError):
             return None
 
-    def _close(self, given: Array, right: Array) -> bool:
+    def _close(self, given: Array, right: Array, tolerance: float) -> bool:
         scale = np.abs(right[np.isfinite(right)]).max(initial=0)
         return np.squeeze(given).shape == np.squeeze(right).shape and np.allclose(
-            np.squeeze(given), np.squeeze(right), 0, self.tolerance * scale + 1e-12, equal_nan=True
+            np.squeeze(given), np.squeeze(right), 0, tolerance * scale + 1e-12, equal_nan=True
         )
 
     def _agree(self, given: Any, right: Any) -> bool:
         given_parts, right_parts = self._parts(given), self._parts(right)
         if given_parts is None or right_parts is None:
             return False
-        return all(map(self._close, given_parts, right_parts))
+        return all(map(partial(self._close, tolerance=self.tolerance), given_parts, right_parts))
 
     def _failure(self, function: Any, case: Case, given: Any, right: Any) -> Verdict:
         """The input that fails, with both results."""
@@ -138,7 +218,7 @@ class FunctionExercise:
             for name, yours, wanted in zip(
                 self.results, parts, self._parts(right) or [], strict=True
             )
-            if not self._close(yours, wanted)
+            if not self._close(yours, wanted, self.tolerance)
         )
         lines = [
             translate("Not yet. This is the smallest input on which {name} is wrong.", name=name),
@@ -154,6 +234,14 @@ class FunctionExercise:
                     wanted=wanted.size,
                 )
             )
+        elif self._close(yours, wanted, max(3 * self.tolerance, 0.02)) and self.tolerance:
+            lines.append(
+                translate(
+                    "It is close, but must be within {percent:g}% of the largest right value. "
+                    "Round nothing, and give constants all their digits.",
+                    percent=100 * self.tolerance,
+                )
+            )
         return Verdict("wrong", "\n".join(lines), _png=comparison_png(name, yours, wanted))
 
 
@@ -161,6 +249,33 @@ def _call(function: Callable[..., Any], case: Case) -> Any:
     # A copy, so that a function which changes its input cannot spoil the next call.
     with np.errstate(all="ignore"):
         return function(*deepcopy(list(case.values())))
+
+
+def _read_only_copy(case: Case) -> list[Any]:
+    """As pandas hands a lesson its columns. A function that writes into one stops at that line."""
+    arguments = deepcopy(list(case.values()))
+    for argument in arguments:
+        for each in argument if isinstance(argument, list) else [argument]:
+            if isinstance(each, np.ndarray):
+                each.flags.writeable = False
+    return arguments
+
+
+def _differs(used: Any, original: Any) -> bool:
+    if isinstance(original, list):
+        return len(used) != len(original) or any(map(_differs, used, original))
+    return isinstance(original, np.ndarray) and not np.array_equal(used, original, equal_nan=True)
+
+
+def _slip(cause: str) -> Verdict:
+    return Verdict("slip", translate("Not yet. {cause}", cause=cause))
+
+
+def _changes_its_input() -> str:
+    return translate(
+        "It writes into its argument, which would spoil the caller's data. A slice, or a second "
+        "name, is still the same array. Make your own first, with .copy()."
+    )
 
 
 def _signature_problem(function: Any, case: Case) -> str | None:
@@ -173,37 +288,10 @@ def _signature_problem(function: Any, case: Case) -> str | None:
     return None
 
 
-def _stopped(function: Any, case: Case, error: Exception) -> Verdict:
-    """Point at the last of the reader's own lines, not into NumPy or into the checker."""
-    notebook = getattr(function, "__globals__", None)
-    own = [
-        (frame, number)
-        for frame, number in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals is notebook
-    ]
-    lines = []
-    if own:
-        frame, number = own[-1]
-        code = frame.f_code
-        lines += [
-            translate(
-                "Your code stopped in {name}, at line {number} of its cell:",
-                name=code.co_name,
-                number=number,
-            ),
-            "    " + linecache.getline(code.co_filename, number).strip(),
-        ]
-    lines += [
-        f"{type(error).__name__}: {error}",
-        translate("It was called as:"),
-        show_call(function, case),
-    ]
-    used = {name: frame.f_globals.get(name) for frame, _ in own for name in frame.f_code.co_names}
-    lines += [
-        translate("It uses {name}, which is not written yet. Do that exercise first.", name=name)
-        for name, value in used.items()
-        if is_stub(value)
-    ]
+def _stopped(function: Any, case: Case, error: BaseException) -> Verdict:
+    lines = [*where_it_stopped(error), translate("It was called as:"), show_call(function, case)]
+    if isinstance(error, ValueError) and "read-only" in str(error):
+        return _slip("\n".join([_changes_its_input(), *lines]))
     return Verdict("wrong", "\n".join(lines))
 
 

@@ -114,6 +114,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "5.5": _WaveExercise(
             reference=_runoff_mm_h,
+            most_turns=60_000,  # Sub-steps of 0.1 s.
             cases=_cases,
             results=("runoff_mm_h",),
             tolerance=0.05,

@@ -115,6 +115,16 @@ def _upstream_km2(downstream: np.ndarray, cell_km2: float) -> Array:
     return np.linalg.solve(np.eye(count) - _inflows(downstream), np.full(count, cell_km2))
 
 
+def _accumulated_km2(downstream: np.ndarray, cell_km2: float) -> Array:
+    """For a whole DEM, whose matrix would not fit in memory: every cell's water walks down."""
+    counts, reached = np.zeros(len(downstream)), np.arange(len(downstream))
+    while len(reached):
+        counts += np.bincount(reached, minlength=len(downstream))
+        reached = downstream[reached]
+        reached = reached[reached >= 0]
+    return counts * cell_km2
+
+
 def _in_one_pass(downstream: np.ndarray, cell_km2: float, order: int = 1) -> Array:
     area_km2 = np.full(len(downstream), cell_km2)
     for cell in np.flatnonzero(downstream >= 0)[::order]:
@@ -140,6 +150,8 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "6.4": FunctionExercise(
             reference=_directions,
+            is_passed_on=True,
+            tolerance=0,
             cases=_grids,
             results=("downstream",),
             comment=translate("This rule is known as D8, for its eight directions."),
@@ -180,6 +192,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
         ),
         "6.5": FunctionExercise(
             reference=_upstream_km2,
+            stand_in=_accumulated_km2,
             cases=_networks,
             results=("upstream_km2",),
             comment=translate("The rivers are the cells where this area is large."),

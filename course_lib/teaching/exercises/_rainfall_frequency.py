@@ -130,6 +130,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "9.5": FunctionExercise(
             reference=_l_moments,
+            is_passed_on=True,
             cases=_l_moment_cases,
             results=("l1", "l2", "t3"),
             comment=translate("The library fits Gumbel from the first two, and the GEV from all."),

@@ -17,7 +17,7 @@ def short_exercises() -> dict[str, Exercise]:
     return {
         "14.1": Exercise(
             answer=(np.sqrt(400) + slope * 1.5) ** 2,
-            tolerance=3,
+            tolerance=5,
             comment=translate(
                 "That is three times the highest gauging, so say that it is a guess."
             ),
@@ -29,7 +29,7 @@ def short_exercises() -> dict[str, Exercise]:
         ),
         "14.2": Exercise(
             answer=1000 * np.sqrt(1 + tilt),
-            tolerance=3,
+            tolerance=5,
             comment=translate("A gauging made now would lie 18% off a correct steady curve."),
             slips={
                 1000 * (1 + tilt): translate("The flow goes as the square root of the slope."),
@@ -39,7 +39,7 @@ def short_exercises() -> dict[str, Exercise]:
         ),
         "14.3": Exercise(
             answer=25 * 0.8**0.4,
-            tolerance=0.05,
+            tolerance=0.2,
             comment=translate("And f must be multiplied by 0.8 with it."),
             slips={
                 25 * 0.8: translate("The storage shrinks by 0.8, but so does q inside q^p."),

@@ -127,6 +127,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "15.5": FunctionExercise(
             reference=_all_at_once,
+            stand_in=partial(_with_slip, ""),
             cases=_cases,
             results=("estimates_mm_h", "variances"),
             comment=translate("With matrices for a, P and K, this loop is the extended filter."),

@@ -111,6 +111,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "2.5": FunctionExercise(
             reference=_version(),
+            is_passed_on=True,
             cases=_cases,
             results=("storage_mm", "lead_h"),
             comment=translate("On the Mukawa the lead is 3 hours: a first guess at its lag."),

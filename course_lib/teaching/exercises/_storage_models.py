@@ -82,6 +82,7 @@ def short_exercises() -> dict[str, Exercise]:
 
 TOLERANCE = 0.01  # Of the peak. Euler's method in steps of a minute stays well within it.
 PARTS = 60
+MOST_TURNS = 250_000  # Parts of a second, through the Mukawa's flood.
 
 
 def cases_of(names: str, *rows: tuple[Any, ...]) -> list[Case]:
@@ -150,6 +151,8 @@ def lagged_store() -> FunctionExercise:
     whole_steps = translate("The lag is rounded to whole steps. Shift the hydrograph of the parts.")
     return FunctionExercise(
         reference=_lagged,
+        is_passed_on=True,
+        most_turns=MOST_TURNS,
         cases=cases,
         results=("runoff_mm_h",),
         tolerance=TOLERANCE,
@@ -220,6 +223,8 @@ def two_stores() -> FunctionExercise:
     )
     return FunctionExercise(
         reference=_kimura,
+        is_passed_on=True,
+        most_turns=MOST_TURNS,
         cases=cases,
         results=("runoff_mm_h",),
         tolerance=TOLERANCE,
@@ -297,6 +302,8 @@ def two_equations() -> FunctionExercise:
     uncut = translate("A whole step is too long for Euler's method. Cut it into parts.")
     return FunctionExercise(
         reference=_hoshi,
+        is_passed_on=True,
+        most_turns=MOST_TURNS,
         cases=_cases,
         results=("runoff_mm_h",),
         tolerance=TOLERANCE,
@@ -361,6 +368,7 @@ def _nse_cases() -> list[Case]:
 def nse() -> FunctionExercise:
     return FunctionExercise(
         reference=_where_observed(_nse),
+        is_passed_on=True,
         cases=_nse_cases,
         results=("nse",),
         comment=translate("Say how many values were missing: a gap at the peak hides its error."),
@@ -392,9 +400,16 @@ class _Hill:
     """A score whose top is known. It stops a search that would never end."""
 
     def __init__(self, name: str, top: list[float], slopes: list[list[float]]) -> None:
-        self.__name__, self.top, self.slopes, self.trials = name, np.array(top), np.array(slopes), 0
+        self.__name__, self.top, self.slopes = name, np.array(top, float), np.array(slopes)
+        self.trials = 0
+        self.last: tuple[Any, list[float]] = (None, [])  # The last trial, and what it held then.
+        self.reuses = 0  # How often a trial was the last one's array, with other values in it.
 
     def __call__(self, constants: Any) -> float:
+        values, (array, last_values) = np.ravel(constants).tolist(), self.last
+        is_same = constants is array or np.may_share_memory(constants, array)
+        self.reuses += is_same and values != last_values
+        self.last = constants, values
         self.trials += 1
         if self.trials > _MOST_TRIALS:
             raise RuntimeError(
@@ -430,9 +445,22 @@ def _climb(hill: _Hill, start: Array, slip: str) -> Array:
     return best
 
 
+class _SearchExercise(FunctionExercise):
+    def _cause(self, arguments: list[Any]) -> str | None:
+        hill = arguments[0]
+        if hill.reuses <= hill.trials / 2:
+            return None
+        return translate(
+            "Your trial and your best are one array with two names, so a failed trial changes "
+            "the best too. Make each trial from best.copy()."
+        )
+
+
 def search() -> FunctionExercise:
-    return FunctionExercise(
+    return _SearchExercise(
         reference=lambda hill, start: hill.top,
+        stand_in=partial(_climb, slip=""),
+        most_turns=_MOST_TRIALS,
         cases=_search_cases,
         results=("constants",),
         tolerance=0.01,

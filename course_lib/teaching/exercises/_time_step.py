@@ -84,6 +84,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "8.5": FunctionExercise(
             reference=total_gain,
+            most_turns=1_000_000,  # The reader chooses the number of points.
             cases=_cases,
             results=("gain",),
             tolerance=0.02,

@@ -109,7 +109,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
             reference=_right,
             cases=_cases,
             results=("mean_mm_h", "correlation_h"),
-            tolerance=2e-3,  # 1/e may be typed as 0.368.
+            tolerance=0.01,  # 1/e may be typed as 0.37.
             comment=translate("This is what series_statistics does. Try it on a storm of yours."),
             slips={
                 lambda rain_mm, dt_h: _right(rain_mm, dt_h) * [dt_h, 1]: translate(
