@@ -3,44 +3,34 @@
 import re
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
 from course_lib.runoff.storage import Hoshi, PowerLaw
-from course_lib.teaching import check
+from course_lib.teaching import check, keep
+from tests.teaching.solutions import SOLUTIONS, cells_of, run_cells, solution
 
-NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
-
-
-def cells_of(lesson):
-    (path,) = NOTEBOOKS.glob(f"{lesson}_*.ipynb")
-    return {cell.id: cell.source for cell in nbformat.read(path, as_version=4).cells}
+CELLS = cells_of("3")
 
 
-CELLS = cells_of("01") | cells_of("02") | cells_of("03")
-SOLUTIONS = {
-    found[1]: found[0]
-    for name, source in CELLS.items()
-    if name.endswith("-solution")
-    for found in [re.search(r"^def (\w+).*?(?=```)", source, re.S | re.M)]
-}
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def run(*sources):
     """Lesson 03's imports, input and `euler`, and then these."""
-    names = {}
     imports = CELLS["03-01"].replace('start_lesson(language="en")', "")
-    for source in [imports, CELLS["03-02"].split("plots.")[0], CELLS["03-04"], *sources]:
-        exec(source, names)
-    return names
+    return run_cells(imports, CELLS["03-02"].split("plots.")[0], CELLS["03-04"], *sources)
 
 
 def test_the_worked_solutions_together_match_the_library(capsys):
-    names = run(CELLS["03-carry"], *SOLUTIONS.values(), CELLS["03-own-flood"], CELLS["03-match"])
+    own = [SOLUTIONS[f"my_{name}"] for name in ("lagged", "kimura", "hoshi", "nse", "search")]
+    names = run(*own, CELLS["03-carry"], CELLS["03-own-flood"], CELLS["03-match"])
     printed = capsys.readouterr().out
+    assert printed.count("is used.") == 4 and "takes over" not in printed
     assert printed.count("They match") == 2 and "most storage 92.64" in printed
     found = {name: float(value) for name, value in re.findall(r"(\w+) +yours +(\S+)", printed)}
     # What the lesson says that the reader will see.
@@ -51,14 +41,23 @@ def test_the_worked_solutions_together_match_the_library(capsys):
         assert np.abs(np.asarray(library)[1:] - yours).max() < 0.05
 
 
-def test_the_functions_of_earlier_lessons_are_used_but_not_needed():
-    without = run(CELLS["03-carry"], CELLS["03-own-flood"])
-    pasted = run(SOLUTIONS["my_separation"], SOLUTIONS["my_storage"], CELLS["03-own-flood"])
+def test_the_functions_of_earlier_lessons_are_used_but_not_needed(capsys):
+    cells = CELLS["03-carry"], CELLS["03-own-flood"]
+    without = run(*cells)
+    assert capsys.readouterr().out.count("The library stands in") == 2 and not [*Path().iterdir()]
+    keep(solution("my_separation"))
+    keep(solution("my_storage"))
+    own = run(*cells)
+    assert capsys.readouterr().out.count("is used, from my_hydrology.py") == 2
     for name in ("effective_mm", "direct_mm_h", "storage_mm", "lead_h"):
-        assert pasted[name] == pytest.approx(without[name], abs=1e-9)
-    marked = SOLUTIONS["my_separation"].replace("return ", "return 2 * ")
-    doubled = run(CELLS["03-carry"], marked, CELLS["03-own-flood"])
-    assert doubled["effective_mm"].sum() == pytest.approx(2 * 111.01, abs=0.01)
+        assert own[name] == pytest.approx(without[name], abs=1e-9)
+
+    file = Path("my_hydrology.py")
+    file.write_text(file.read_text().replace("3.6 *", "36 *"))
+    assert run(*cells)["effective_mm"].sum() == pytest.approx(111.01, abs=0.01)
+    printed = capsys.readouterr().out
+    assert "in my_hydrology.py, my_separation does not pass exercise 1.5" in printed
+    assert "Your my_storage is used" in printed
 
 
 def store_by_scipy(rain_mm, dt_h, k, p, lag_h):
@@ -78,7 +77,7 @@ def store_on_late_rain(rain_mm, dt_h, k, p, lag_h):
         s += (rain_mm[fell // minutes] / minutes if fell >= 0 else 0) - (s / k) ** (1 / p) / 60
         if (minute + 1) % minutes == 0:
             runoff.append((s / k) ** (1 / p))
-    return runoff
+    return np.array(runoff)
 
 
 def hoshi_from_old_values(rain_mm, dt_h, k1, k2, p1, p2):
@@ -87,7 +86,7 @@ def hoshi_from_old_values(rain_mm, dt_h, k1, k2, p1, p2):
         q = y ** (1 / p2)
         s, y = s + h * (rain - q), max(0, y + h * (s - k1 * q**p1) / k2)
         runoff.append(y ** (1 / p2))
-    return runoff[59::60]
+    return np.array(runoff[59::60])
 
 
 def nse_by_nansum(observed, computed):
