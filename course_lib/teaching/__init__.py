@@ -7,13 +7,25 @@ from course_lib._base.errors import CourseWarning
 from course_lib._base.printing import printable
 from course_lib.language import set_language, translate
 from course_lib.teaching._cell_clock import show_long_waits
+from course_lib.teaching._own_library import keep, kept
 from course_lib.teaching._source import show_source
+from course_lib.teaching._stand_in import mine_or_library
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
 from course_lib.teaching._typing_hints import watch_for_slips
 from course_lib.teaching.exercises import check, is_written
 
-__all__ = ["check", "hours_from_midnight", "in_words", "is_written", "show_source", "start_lesson"]
+__all__ = [
+    "check",
+    "hours_from_midnight",
+    "in_words",
+    "is_written",
+    "keep",
+    "kept",
+    "mine_or_library",
+    "show_source",
+    "start_lesson",
+]
 
 _python_show = warnings.showwarning
 
