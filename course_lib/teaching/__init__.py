@@ -9,9 +9,11 @@ from course_lib.language import set_language, translate
 from course_lib.teaching._cell_clock import show_long_waits
 from course_lib.teaching._found_values import found_so_far
 from course_lib.teaching._input_cell import guard_input, require_range
+from course_lib.teaching._own_library import keep, kept
 from course_lib.teaching._prediction import accept_bare_guesses, predict
 from course_lib.teaching._progress import show_progress
 from course_lib.teaching._source import show_source
+from course_lib.teaching._stand_in import mine_or_library
 from course_lib.teaching._style import hours_from_midnight, use_course_style
 from course_lib.teaching._tables import in_words
 from course_lib.teaching._typing_hints import watch_for_slips
@@ -22,6 +24,9 @@ __all__ = [
     "hours_from_midnight",
     "in_words",
     "is_written",
+    "keep",
+    "kept",
+    "mine_or_library",
     "predict",
     "require_range",
     "show_progress",
