@@ -5,7 +5,7 @@ import re
 import pytest
 
 # These go first, so that short files fill the end and both workers finish together.
-LONGEST = ["tests/test_browser.py", "tests/test_site.py"]
+LONGEST = ["tests/test_browser.py", "tests/test_site.py", "tests/test_browser_progress.py"]
 
 
 def group_of(nodeid):

@@ -95,8 +95,10 @@ class _Chosen:
         return result
 
     def _copies(self, given: tuple[Any, ...]) -> list[Any]:
-        return [
-            np.array(value, like.dtype) if isinstance(like, np.ndarray) else value
+        return [  # Never as whole numbers, which would cut the decimals off a lesson's input.
+            np.array(value, float if like.dtype.kind == "f" else None)
+            if isinstance(like, np.ndarray)
+            else value
             for value, like in zip(given, self._case.values(), strict=True)
         ]
 

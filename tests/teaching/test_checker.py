@@ -54,7 +54,7 @@ def test_what_is_no_number_gets_advice_that_fits(answer, words):
     assert words in check("0.2", answer).message
 
 
-@pytest.mark.parametrize("lesson", list(exercises._LESSONS)[1:])
+@pytest.mark.parametrize("lesson", exercises._LESSONS)
 def test_the_stated_precision_is_the_one_that_is_checked(lesson):
     short = exercises._short_exercises(lesson)
     stated = {n: each.tolerance for n, each in short.items() if not isinstance(each.answer, str)}
