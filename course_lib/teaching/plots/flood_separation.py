@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from course_lib._base.checks import Time, check_record, row_of
+from course_lib._base.checks import Array, Time, check_record, row_of
 from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.runoff.recession import Recession
@@ -107,10 +107,22 @@ def recession_lines(record: pd.DataFrame, area_km2: float, *recessions: Recessio
     return figure
 
 
-def separated(record: pd.DataFrame, separation: Separation) -> Figure:
-    """The rain split into losses and effective rain, the flow into baseflow and direct runoff."""
+def separated(
+    record: pd.DataFrame,
+    separation: Separation,
+    effective_rain_mm: Array | None = None,
+    direct_runoff_mm_h: Array | None = None,
+) -> Figure:
+    """The rain split into losses and effective rain, the flow into baseflow and direct runoff.
+
+    The reader's own series, from the start to the end, are drawn in place of the separation's.
+    """
     figure, rain_axes, flow_axes = style.rain_over_flow(4.8)
     table = separation.table
+    if effective_rain_mm is not None:
+        table = table.assign(effective_rain_mm=effective_rain_mm)
+    if direct_runoff_mm_h is not None:
+        table = table.assign(baseflow_mm_h=table.runoff_mm_h - direct_runoff_mm_h)
     hours = style.hours_from_midnight(record.index)
     inside = record.index.isin(table.index)
     initial_mm = record.rain_mm.where(record.index <= separation.start, 0)
