@@ -68,7 +68,11 @@ def curve_on_the_loop(flood: Separation) -> Explorer:
             "The curve misses the storage by {miss:.1f} mm (root mean square)", miss=miss_mm
         )
 
-    controls = {"k": log_slider("k", 30, 1, 200), "p": slider("p", 1, 0.2, 1.5, 0.01)}
+    poor_k = 2.5 * loops.k_through_peaks(flood, 1)  # A good start would give the answer away.
+    controls = {
+        "k": log_slider("k", poor_k, *loops.k_range(flood)),
+        "p": slider("p", 1, 0.2, 1.5, 0.01),
+    }
     return Explorer(figure, controls, update, [plain, logarithmic])
 
 

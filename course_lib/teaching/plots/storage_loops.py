@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from course_lib._base.checks import Array
 from course_lib.language import translate
 from course_lib.runoff.separation import Separation
 from course_lib.runoff.storage import storage_loop
@@ -72,12 +73,13 @@ def tank() -> Figure:
     return figure
 
 
-def loop(flood: Separation) -> Figure:
-    """The hydrograph beside the storage loop, with the two peaks marked on both."""
-    figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood)
+def loop(flood: Separation, storage_mm: Array | None = None) -> Figure:
+    """The hydrograph beside the storage loop, or the reader's own, with the two peaks marked."""
+    if storage_mm is None:
+        storage_mm = storage_loop(flood).to_numpy()
+    figure, _, flow_axes, loop_axes = loops.hydrograph_beside_loop(flood, storage_mm=storage_mm)
     hours = style.hours_from_midnight(flood.table.index)
     runoff_mm_h = flood.table.direct_runoff_mm_h.to_numpy()
-    storage_mm = storage_loop(flood).to_numpy()
     for row, marker, color, label in [
         (storage_mm.argmax(), "s", style.ORANGE, translate("Most storage")),
         (runoff_mm_h.argmax(), "D", style.RED, translate("Most runoff")),
