@@ -4,12 +4,18 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
-from course_lib.runoff.storage import Hoshi, PowerLaw
+from course_lib import InputError
+from course_lib.datasets import mukawa_1992
+from course_lib.runoff.storage import Hoshi, PowerLaw, storage_loop
 from course_lib.teaching import check, keep
+from course_lib.teaching.plots.flood_separation import separated
+from course_lib.teaching.plots.storage_loops import loop
+from tests.teaching.lesson_inputs import explorers_in, out_of_view, run_lesson
 from tests.teaching.solutions import SOLUTIONS, cells_of, run_cells, solution
 
 CELLS = cells_of("3")
@@ -23,22 +29,28 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def run(*sources):
     """Lesson 03's imports, input and `euler`, and then these."""
     imports = CELLS["03-01"].replace('start_lesson(language="en")', "")
-    return run_cells(imports, CELLS["03-02"].split("plots.")[0], CELLS["03-04"], *sources)
+    return run_cells(imports, CELLS["03-02"], CELLS["03-load"], CELLS["03-04"], *sources)
+
+
+def fitted_by_the_solutions():
+    """Lesson 03's thread, with every function the reader's own."""
+    own = [SOLUTIONS[f"my_{name}"] for name in ("lagged", "kimura", "hoshi", "nse", "search")]
+    cells = (
+        "carry own-flood guess-lag guess-forms nse-mine kimura-mine hoshi-mine search-mine match"
+    )
+    thread = [CELLS[f"03-{name}"] for name in cells.split()]
+    return run("display = repr", *own, *thread)
 
 
 def test_the_worked_solutions_together_match_the_library(capsys):
-    own = [SOLUTIONS[f"my_{name}"] for name in ("lagged", "kimura", "hoshi", "nse", "search")]
-    names = run(*own, CELLS["03-carry"], CELLS["03-own-flood"], CELLS["03-match"])
+    names = fitted_by_the_solutions()
     printed = capsys.readouterr().out
     assert printed.count("is used.") == 4 and "takes over" not in printed
-    assert printed.count("They match") == 2 and "most storage 92.64" in printed
-    found = {name: float(value) for name, value in re.findall(r"(\w+) +yours +(\S+)", printed)}
-    # What the lesson says that the reader will see.
-    expected = {"k1": 21.7, "k2": 113, "k": 25.4, "lag_h": 2.4, "f1": 0.55, "NSE": 0.96}
-    assert found == pytest.approx(expected, rel=0.02)
-    for axes in names["figure"].axes:
-        library, yours = (line.get_ydata() for line in axes.lines[:2])
-        assert np.abs(np.asarray(library)[1:] - yours).max() < 0.05
+    library = names["by_kimura"].model
+    for found in (names["found"], [library.k, library.lag_h, library.f1]):
+        assert found == pytest.approx([25.4, 2.4, 0.55], rel=0.02)  # As the lesson says.
+    hoshi_mm_h = names["hoshi_of"](names["rain_mm"], 1, 21.7, 112.9, 0.6, 0.4648)
+    assert names["nse_of"](names["observed"], hoshi_mm_h) == pytest.approx(0.994, abs=0.001)
 
 
 def test_the_functions_of_earlier_lessons_are_used_but_not_needed(capsys):
@@ -58,6 +70,118 @@ def test_the_functions_of_earlier_lessons_are_used_but_not_needed(capsys):
     printed = capsys.readouterr().out
     assert "in my_hydrology.py, my_separation does not pass exercise 1.5" in printed
     assert "Your my_storage is used" in printed
+
+
+def own_flood(folder, size, minutes):
+    """The Mukawa's depths on another area and at another pace, so that the answers are known."""
+    record = mukawa_1992()[["rain_mm", "discharge_m3s"]]
+    record["discharge_m3s"] *= size * 60 / minutes
+    record.index = pd.date_range("2020-07-01", periods=72, freq=f"{minutes}min", name="time")
+    record.to_csv(folder / "flood.csv")
+    start, end = map(str, record.index[[2, 60]])
+    files = [str(folder / "flood.csv")]
+    return {"files": files, "area_km2": 949.5 * size, "start": start, "end": end}
+
+
+def handed_on(capsys):
+    """The values that the lesson's printed line sets."""
+    (line,) = re.findall(r"^(?:start, end, )?files, area_km2.*", capsys.readouterr().out, re.M)
+    values = {}
+    exec(line, {}, values)
+    return values
+
+
+def assert_in_view(names):
+    for explorer in explorers_in(names):
+        if explorer is names["Out"].get("02-17"):
+            continue  # A line k q^p has no end, so it leaves any paper.
+        shows_the_storm_alone = explorer is names["Out"].get("03-08")
+        cropped = [explorer._figure.axes[-1].get_xlabel()] if shows_the_storm_alone else []
+        assert out_of_view(explorer, cropped) == []
+
+
+@pytest.mark.parametrize(("size", "minutes"), [(0.1, 10), (10, 180)])
+def test_a_flood_of_another_size_and_pace_goes_through_all_three(size, minutes, tmp_path, capsys):
+    pace = minutes / 60
+    first = run_lesson("01", **own_flood(tmp_path, size, minutes))
+    assert first["effective_mm"].sum() == pytest.approx(111.01, abs=0.01)
+    assert first["three_lines"].time_constants_h[2] == pytest.approx(31.6 * pace, rel=0.01)
+
+    second = run_lesson("02", **handed_on(capsys))
+    assert second["storage_mm"].max() == pytest.approx(92.635, abs=0.001)
+    assert second["lead_h"] == pytest.approx(3 * pace)
+    assert second["miss_mm"] == pytest.approx(14, abs=0.5)
+    slider = second["Out"]["02-17"].controls["k"]
+    assert 10**slider.min < second["k"] < 10**slider.max
+
+    # Stretching time by c divides q by c, so the same storage needs k times c^p.
+    third = run_lesson("03", **handed_on(capsys), k=20 * pace**0.6)
+    assert third["found"] == pytest.approx([25.4 * pace**0.6, 2.4 * pace, 0.55], rel=0.02)
+    assert third["lagged"].model.lag_h == pytest.approx(3.584 * pace, rel=0.01)
+    assert third["lagged"].model.lag_h < third["Out"]["03-16"].controls["lag_h"].max
+    assert handed_on(capsys) == {"files": first["files"], "area_km2": 949.5 * size}
+    for names in (first, second, third):
+        assert_in_view(names)
+
+
+def test_a_real_flood_is_cut_from_a_long_record(real_data, tmp_path, capsys):
+    table = pd.read_csv(real_data / "floods/sameura_five_floods.csv", index_col=0, parse_dates=True)
+    table[["basin_rain_mm", "inflow_m3s"]].to_csv(tmp_path / "dam.csv")
+    given = {"files": [str(tmp_path / "dam.csv")], "area_km2": 472, "start": None, "end": None}
+    with pytest.raises(InputError, match="Set period"):
+        run_lesson("01", **given)
+    storm = table[table.event == "2004-10"]
+    first = run_lesson("01", **given, period=tuple(map(str, storm.index[[0, -1]])))
+    line = handed_on(capsys)
+    flow_m3s = storm.inflow_m3s[line["start"] : line["end"]].to_numpy()
+    above_m3 = 3600 * (np.trapezoid(flow_m3s) - flow_m3s[[0, -1]].mean() * (len(flow_m3s) - 1))
+    assert first["effective_mm"].sum() == pytest.approx(above_m3 / 472e3)
+
+    second = run_lesson("02", **line)
+    assert second["storage_mm"][-1] == pytest.approx(0, abs=1e-9)
+    third = run_lesson("03", **handed_on(capsys), rsa_mm=150, p=0.5)
+    assert (third["by_kimura"].model.rsa_mm, third["by_kimura"].model.p) == (150, 0.5)
+    assert third["score_kimura"](third["found"]) == pytest.approx(third["by_kimura"].nse, abs=0.005)
+    for names in (first, second, third):
+        assert_in_view(names)
+
+
+@pytest.mark.parametrize("lesson", ["01", "02", "03"])
+def test_input_that_is_partly_filled_or_beyond_the_range_is_refused(lesson, tmp_path):
+    own = own_flood(tmp_path, 1, 60)
+    for values, cause in [
+        ({"area_km2": 95}, "both files and area_km2"),
+        ({"files": own["files"]}, "both files and area_km2"),
+        (own | {"area_km2": 94950}, "works from 1 to 10000"),
+        (own | {"start": "1992-08-09 03:00"}, "1992-08-09"),
+        (own | {"period": ("July", "the day after")}, "Set period"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            run_lesson(lesson, **values)
+
+
+def test_the_answers_to_the_predictions_are_those_in_the_text():
+    names = run_lesson("01", until="01-guess")
+    shorter = names["separate"](names["record"], 949.5, names["start"], names["halfway"])
+    assert str(shorter.end) == "1992-08-10 17:00:00"  # Hour 41.
+    assert shorter.runoff_ratio == pytest.approx(0.51, abs=0.005)
+    names = run_lesson("02", until="02-guess-linear")
+    assert names["held_mm"][[0, -1]] == pytest.approx([90, 34], abs=0.5)
+    assert [names["k"], names["p"]] == pytest.approx([16, 0.76], rel=0.03)
+    assert names["double"] / names["single"] == pytest.approx(2.9, abs=0.05)
+    cells = "carry own-flood guess-euler guess-lag guess-hoshi guess-forms"
+    names = run(*(CELLS[f"03-{name}"] for name in cells.split()))
+    assert abs(names["quick"]) > abs(names["slow"])
+    assert names["after"] > names["before"] and names["gap"] > 0.01
+
+
+def test_the_readers_own_series_are_what_is_drawn(record, flood):
+    doubled_mm = 2 * storage_loop(flood).to_numpy()
+    (axes,) = [each for each in loop(flood, doubled_mm).axes if "Storage" in each.get_ylabel()]
+    assert axes.lines[0].get_ydata() == pytest.approx(doubled_mm)
+    nothing = np.zeros(len(flood.table))
+    baseflow = separated(record, flood, nothing, nothing).axes[1].collections[1]
+    assert baseflow.get_paths()[0].vertices[:, 1].max() == flood.table.runoff_mm_h.max()
 
 
 def store_by_scipy(rain_mm, dt_h, k, p, lag_h):

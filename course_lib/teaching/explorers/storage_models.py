@@ -61,17 +61,21 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
         overshoots = result.table.storage_mm.min() <= -0.005
         return "     ".join([*parts, translate("Overshoots!")] if overshoots else parts)
 
+    # The ranges follow the flood. k₂ is a k₁ times a time, and a lag is a part of that time.
+    emptying_h = most_mm / peak_mm_h
+    rough_k2 = loops.k_through_peaks(flood, 0.5) * emptying_h
     controls = {}
     for name, value in asdict(model).items():
         symbol = name.replace("1", "₁").replace("2", "₂")
         if name in ("k", "k1"):
-            controls[name] = log_slider(symbol, value, 1, 200)
+            controls[name] = log_slider(symbol, value, *loops.k_range(flood))
         elif name == "k2":
-            controls[name] = log_slider(symbol, value, 1, 1000)
+            controls[name] = log_slider(symbol, value, min(1, rough_k2 / 100), max(1000, rough_k2))
         elif name in ("p", "p1", "p2"):
             controls[name] = slider(symbol, value, 0.2, 1.5, 0.01)
         elif name == "lag_h":
-            controls[name] = slider(translate("Lag (h)"), value, 0, 10, 0.1)
+            longest_h = max(10, np.ceil(0.8 * emptying_h))
+            controls[name] = slider(translate("Lag (h)"), value, 0, longest_h, 0.1)
         elif name == "f1" and gross:
             controls[name] = slider(symbol, value, 0, 0.99, 0.01)
         elif name == "rsa_mm" and gross:
@@ -84,7 +88,10 @@ def fit_by_hand(flood: Separation, model: StorageModel) -> Explorer:
 
 
 def euler_step(
-    flood: Separation, euler: Callable[[Array, float, float, float], ArrayLike]
+    flood: Separation,
+    euler: Callable[[Array, float, float, float], ArrayLike],
+    k: float = 10,
+    p: float = 0.6,
 ) -> Explorer:
     """The learner's own `euler(rain_mm, dt_h, k, p)` against the library's solution."""
     figure, rain_axes, flow_axes = style.rain_over_flow(4.6)
@@ -110,7 +117,10 @@ def euler_step(
         true_mm_h = PowerLaw(k, p).simulate(fine_mm, dt_h).runoff_mm_h
         euler_mm_h = np.asarray(euler(fine_mm, dt_h, k, p))
         accurate.set_data(fine_hours, true_mm_h)
-        stepped.set_data(fine_hours, np.minimum(euler_mm_h, 100 * heaviest_mm_h))
+        shown_mm_h = np.minimum(euler_mm_h, 100 * heaviest_mm_h)
+        stepped.set_data(fine_hours, shown_mm_h)
+        top_mm_h = _widened(1.5 * heaviest_mm_h, shown_mm_h.max())
+        flow_axes.set_ylim(-top_mm_h / 30, top_mm_h)
         return translate(
             "Euler's peak is off by {error:+.3g} %     "
             "Response time of the store at its peak {hours:.2f} h",
@@ -120,8 +130,8 @@ def euler_step(
 
     steps = {f"{60 * flood.dt_h / parts:.3g}": parts for parts in (60, 12, 6, 2, 1)}
     controls = {
-        "k": log_slider("k", 10, 1, 200),
-        "p": slider("p", 0.6, 0.2, 1.5, 0.01),
+        "k": log_slider("k", k, *loops.k_range(flood)),
+        "p": slider("p", p, 0.2, 1.5, 0.01),
         "parts": choice_slider(translate("Euler step (min)"), steps, 1),
     }
     return Explorer(figure, controls, update, [accurate, stepped])

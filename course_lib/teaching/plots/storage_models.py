@@ -75,7 +75,8 @@ def error_surface(flood: Separation, lags_h: list[float]) -> Figure:
     """Contours of NSE over k and p for s = k q^p on effective rain, one panel for each lag."""
     rain_mm = flood.table.effective_rain_mm.to_numpy()[1:]
     observed_mm_h = flood.table.direct_runoff_mm_h.to_numpy()[1:]
-    k_values, p_values = np.geomspace(2, 100, 45), np.linspace(0.2, 1.5, 35)
+    k_values = loops.k_through_peaks(flood, 0.6) * np.geomspace(1 / 12, 4, 45)
+    p_values = np.linspace(0.2, 1.5, 35)
     levels = [0, 0.3, 0.5, 0.7, 0.75, 0.9, 0.95, 0.98, 1]
     figure = style.new_figure(3.9)
     panels = figure.subplots(1, len(lags_h), sharey=True, squeeze=False)[0]
