@@ -14,7 +14,8 @@ from tools.editions import NOTEBOOKS
 # Code that the reader may type or must look for, and so is shown as it is written.
 TO_TYPE = [
     r"\b[A-Z]\w+\((?:[^()]|\([^()]*\))*\)",  # A model, as a call.
-    r'^\w+(, \w+)* = ".*',  # A line to paste.
+    r"^\w+(, \w+)* = .*",  # A line to paste.
+    r"\bmy_\w+(\.py)?",  # The reader's functions, and their file.
     r"[\w./-]+\.(csv|toml|asc|xlsx|json|geojson|dat|tif)\b",
     r"\[?\w+\]? の \w+ に指定|\[\w+\] で \w+ を",  # An argument or a key to set.
     r"代わりに、.*?に渡してください",  # Another call to make.
@@ -46,7 +47,8 @@ def test_a_japanese_notebook_shows_no_code_name(path):
     found = {
         cell.id: names
         for cell in nbformat.read(path, as_version=4).cells
-        if (
+        if "show_source(" not in cell.source
+        and (
             names := code_names("\n".join(map(shown_text, cell.get("outputs", []))))
             - TO_TYPE_IN_CELL.get(cell.id, set())
         )
