@@ -8,6 +8,7 @@ through those steady states, by least squares. Its units are those of `PowerLaw`
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,18 +21,20 @@ from course_lib.language import translate
 from course_lib.rainfall.losses import LossLaw
 from course_lib.runoff._kinematic_run import M_S_PER_MM_H
 from course_lib.runoff._terrain_drainage import find_level_cells
+from course_lib.runoff._ungauged_fit import fit_to_basin
 from course_lib.runoff.basin import Basin
 from course_lib.runoff.kinematic import Hillslopes, Lumped, _steady_units
 from course_lib.runoff.model import RunoffModel
-from course_lib.runoff.storage import PowerLaw
+from course_lib.runoff.storage import Kimura, PowerLaw
 
 __all__ = ["TerrainConstants", "terrain_constants"]
 
 _POINTS = 20  # Even on log paper. The curve is smooth, so more would hardly move the line.
 _OTHER_GRADIENTS = (0.001, 0.002, 0.005, 0.01, 0.02)  # What a valley floor might have.
-# When to warn. Both are choices, and neither changes k or p.
+# When to warn. All are choices, and none changes k or p.
 _LARGE_SHARE = 0.2  # Of the slopes' water, in level cells.
 _POOR_LINE_PERCENT = 10  # The line's largest error in storage.
+_POOR_PEAK_PERCENT = 10  # The fitted store's largest error in a peak.
 
 
 def terrain_constants(
@@ -51,8 +54,8 @@ def terrain_constants(
     Returns
     -------
     TerrainConstants
-        Its `runoff_model(losses)` goes wherever a fitted model does. A single store has no
-        travel time, so for the timing of a flood use `basin.lump()` itself.
+        Its `runoff_model(losses)` goes wherever a fitted model does. For floods, use that
+        and not the line itself, which has no travel time and gives too low a peak.
 
     Warns
     -----
@@ -117,7 +120,9 @@ def terrain_constants(
     notes = _doubts(table, by_gradient, is_level.mean())
     for each in notes:
         warn(each)
-    return TerrainConstants(table, by_gradient, tuple(notes))
+    constants = TerrainConstants(table, by_gradient, tuple(notes))
+    object.__setattr__(constants, "_basin", basin)
+    return constants
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -140,6 +145,7 @@ class TerrainConstants(ShownAsTable):
     table: pd.DataFrame
     by_gradient: pd.DataFrame
     notes: tuple[str, ...]
+    _basin = None  # Not a field: a copy with another table is not of that basin.
 
     def store(self, part: int | str = "basin") -> PowerLaw:
         """The power law of one row of `table`, as a model on effective rain."""
@@ -151,16 +157,41 @@ class TerrainConstants(ShownAsTable):
                     known=self.table.index.tolist(),
                 )
             )
-        return PowerLaw(k=float(self.table.k.loc[part]), p=float(self.table.p.loc[part]))
+        k, p = float(self.table.k.loc[part]), float(self.table.p.loc[part])
+        if p < 0.1:  # The least that a storage function takes.
+            raise InputError(
+                translate(
+                    "This soil fills and then sheds all the rain, so no power law describes it "
+                    "(p = {p:.3f}). Check the soil's constants, or use basin.lump() as the model.",
+                    p=p,
+                )
+            )
+        return PowerLaw(k, p)
 
     def runoff_model(
         self, losses: float | LossLaw | None, baseflow_m3s: float = 0, part: int | str = "basin"
     ) -> RunoffModel:
-        """That store with its area, for gross rain. Terrain says nothing of `losses`: give a
-        runoff ratio or a `LossLaw` from a similar basin.
+        """A model for gross rain. Terrain says nothing of `losses`: give a runoff ratio or a
+        `LossLaw` from a similar basin.
+
+        For the whole basin it is `Kimura`'s, with k, p and the lag fitted to the distributed
+        model's floods under three synthetic storms, so the first call takes a few seconds. It
+        warns if it misses one of their peaks by over 10%. Any other `part` is `store(part)`.
         """
-        store = self.store(part)
+        store: PowerLaw | Kimura = self.store(part)
+        if part == "basin" and self._basin is not None:
+            store, miss_percent = self._fitted
+            if miss_percent > _POOR_PEAK_PERCENT:
+                warn(_poor_peak(miss_percent))
         return RunoffModel(store, float(self.table.area_km2.loc[part]), losses, baseflow_m3s)
+
+    @cached_property
+    def _fitted(self) -> tuple[Kimura, float]:
+        assert self._basin is not None
+        whole, slopes = self.table.loc["basin"], self.table.loc["slopes"]
+        runoff_mm_h = 10  # A middling flood.
+        channels_mm = whole.k * runoff_mm_h**whole.p - slopes.k * runoff_mm_h**slopes.p
+        return fit_to_basin(self._basin, slopes.k, slopes.p, max(channels_mm, 0) / runoff_mm_h)
 
     def _heading(self) -> tuple[str, ...]:
         return (
@@ -262,3 +293,13 @@ def _doubts(table: pd.DataFrame, by_gradient: pd.DataFrame, share_of_cells: floa
             )
         )
     return doubts
+
+
+def _poor_peak(miss_percent: float) -> str:
+    return note(
+        translate(
+            "One store with a lag misses this basin's distributed peaks by up to {miss:.0f} %.",
+            miss=miss_percent,
+        ),
+        remedy=translate("Check the design storm's peak with the distributed model."),
+    )

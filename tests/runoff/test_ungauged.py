@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 
 from course_lib import CourseWarning, InputError, route_peaks
-from course_lib.datasets import JACKSBORO_OUTLET, JACKSBORO_SMALL_OUTLETS, jacksboro_dem
+from course_lib.datasets import (
+    JACKSBORO_OUTLET,
+    JACKSBORO_SMALL_OUTLETS,
+    jacksboro_dem,
+    mukawa_1992,
+)
 from course_lib.runoff.basin import Basin
-from course_lib.runoff.kinematic import Soil
+from course_lib.runoff.kinematic import FlowLaw, Soil
 from course_lib.runoff.terrain import delineate
 from course_lib.runoff.ungauged import terrain_constants
 
@@ -61,6 +66,9 @@ def test_much_of_jacksboros_k_rests_on_its_level_cells():
 
     model = found.runoff_model(losses=0.5)
     assert route_peaks(np.full(200, 20.0), 1, model) == pytest.approx(10 * 147.07 / 3.6, rel=1e-3)
+    # Lesson 06's storm, on which the distributed basin gives 827 m³/s and the steady line 619.
+    assert route_peaks(2 * mukawa_1992().rain_mm, 1, model) == pytest.approx(827, rel=0.1)
+    assert found.runoff_model(0.5, part=3).store == found.store(3)
     with pytest.raises(InputError, match="no part 8"):
         found.store(8)
 
@@ -71,3 +79,32 @@ def test_a_bent_curve_is_not_passed_off_as_a_power_law(small):
     with pytest.warns(CourseWarning, match="off the power law"):
         terrain_constants(basin, 0.01, 200)
     assert terrain_constants(basin, 10, 30).table.misfit_percent.max() < 3
+
+
+@pytest.mark.filterwarnings("ignore:Level cells", "ignore:The basin's curve")
+@pytest.mark.parametrize("soil", [SOIL, Soil(0.3, 1.667, 0.005, 0.3, 0.3)])
+@pytest.mark.parametrize("name", "HK")
+def test_the_runoff_model_gives_the_distributed_peak_of_other_storms(name, soil):
+    basin = Basin(delineate(jacksboro_dem(), JACKSBORO_SMALL_OUTLETS[name]), soil)
+    model = terrain_constants(basin).runoff_model(losses=1)
+    mukawa_mm = mukawa_1992().rain_mm.to_numpy()[:30]
+    for rain_mm in (mukawa_mm, 2 * mukawa_mm, np.append(25 * np.hanning(24), np.zeros(6))):
+        peak_mm_h = basin.simulate(rain_mm, 1).peak_mm_h
+        assert model.simulate(rain_mm, 1).peak_mm_h == pytest.approx(peak_mm_h, rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore:Level cells")
+def test_a_flow_law_of_ones_own_gives_a_runoff_model_too(small):
+    basin = Basin(small, FlowLaw(lambda h, _: 0.05 * h, lambda h, _: 0.025 * h**2))
+    assert terrain_constants(basin).runoff_model(1).store.p == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.filterwarnings("ignore:Level cells", "ignore:The basin's curve")
+def test_a_basin_that_one_store_cannot_imitate_is_reported(small):
+    # This soil swallows the smallest storm, and then overflows all at once.
+    found = terrain_constants(Basin(small, Soil(0.1, 5 / 3, 0.002, 0.4, 0.4)))
+    with pytest.warns(CourseWarning, match="misses this basin's distributed peaks"):
+        found.runoff_model(1)
+    found = terrain_constants(Basin(small, Soil(0.05, 5 / 3, 0.0005, 0.4, 0.3)))
+    with pytest.raises(InputError, match="no power law describes it"):
+        found.runoff_model(1)
