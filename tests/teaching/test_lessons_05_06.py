@@ -1,15 +1,22 @@
 """Lessons 05 and 06: answers as learners write them, and the figures' promises."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 
+from course_lib import InputError, Kimura, RunoffModel, datasets, route_peaks
+from course_lib._geo.dem import degrees_at
+from course_lib.io import read_dem
 from course_lib.runoff.basin import Basin
-from course_lib.runoff.kinematic import Soil
+from course_lib.runoff.kinematic import Slope, Soil
 from course_lib.runoff.terrain import Dem, delineate, upstream_area_km2
 from course_lib.teaching import check
 from course_lib.teaching.exercises import _kinematic_wave, _lumping_a_basin
+from course_lib.teaching.explorers import kinematic_wave, lumping_a_basin
 from course_lib.teaching.plots import lumping_a_basin as plots
+from tests.teaching.lesson_inputs import explorers_in, out_of_view, run_lesson
+from tests.teaching.solutions import solution
 
 
 def upwind(cells=100, sub_step_s=2, rain_in_mm_h=False, clipped=False):
@@ -130,3 +137,116 @@ def test_a_sub_basin_has_one_colour_on_the_map_and_among_the_curves(valley):
     painted = image.to_rgba(image.get_array())
     for number, cell in catchment.cells.groupby("sub_basin").first().iterrows():
         assert tuple(painted[cell.row, cell.column, :3]) == to_rgb(curves[number - 1].get_color())
+
+
+@pytest.mark.parametrize(
+    ("length_m", "rain_mm_h", "rain_h"), [(10, 80, 0.5), (1000, 3.6, 24), (1000, 360, 2)]
+)
+def test_lesson_05_on_another_slope(length_m, rain_mm_h, rain_h):
+    given = {"length_m": length_m, "rain_mm_h": rain_mm_h, "rain_h": rain_h}
+    names = run_lesson("05", until="05-15", n=0.5, angle_deg=10, depth_m=0.3, **given)
+    r, sine = rain_mm_h / 3.6e6, np.sin(np.radians(10))
+    alpha = sine**0.5 / 0.5
+    assert names["concentration_s"] == pytest.approx((r * length_m / alpha) ** 0.6 / r, rel=2e-3)
+    rising_mm_h = rain_mm_h * (np.arange(1, 9) / 10) ** 1.667
+    np.testing.assert_allclose(names["routed_mm_h"][:8], rising_mm_h, rtol=0.01)
+    worked = solution("my_slope")(names["shower_mm"], names["step_h"], length_m, alpha, 1.667)
+    np.testing.assert_allclose(worked, names["routed_mm_h"], atol=0.05 * rain_mm_h)
+
+    h = np.linspace(0, 1, 100_000)
+    q = 0.015 * sine / 0.4 * h + alpha * np.maximum(h - 0.12, 0) ** 1.667
+    profile_m = np.interp(np.linspace(0, r * length_m, 10_000), q, h)
+    assert names["storage_m3"] == pytest.approx(profile_m.mean() * length_m * 10, rel=1e-3)
+    assert (names["K"], names["P"]) == pytest.approx((names["formula_k"], 0.6), rel=2e-3)
+
+    both_models, profile = explorers_in(names)
+    assert both_models.controls["rain_mm_h"].value == rain_mm_h
+    minutes = [float(label) for label, _ in profile.controls["step"].options]
+    assert np.diff([0, *minutes, 120 * rain_h]).max() < 3.1 * rain_h
+    assert out_of_view(both_models) == out_of_view(profile) == []
+
+
+@pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
+def test_an_unlimited_soil_stays_unlimited_in_the_explorers(valley):
+    soil = Soil(0.3, 1.667, 0.001, 0.4, np.inf)
+    basin = Basin(delineate(valley, (29, 4), area_km2=0.648), soil)
+    for explorer in (
+        kinematic_wave.slope_and_soil(Slope(500, 500, 0.2, soil), 100),
+        lumping_a_basin.soil_and_storm(basin, np.full(20, 50.0), 1),
+    ):
+        assert "depth_m" not in explorer.controls
+        assert "Saturated fraction 0.00" in explorer._update(**explorer._values())
+
+
+def hands_on_a_good_model(names, printed):
+    """The printed line, as lesson 11 takes it, against the distributed basin."""
+    (line,) = [each for each in printed.splitlines() if each.startswith("model = ")]
+    pasted = {"RunoffModel": RunoffModel, "Kimura": Kimura}
+    exec(line, pasted)
+    gross_mm = names["rain_mm"] / names["runoff_ratio"]
+    peak_m3s = route_peaks(gross_mm, names["dt_h"], pasted["model"])
+    assert peak_m3s == pytest.approx(names["distributed_run"].discharge_m3s.max(), rel=0.1)
+
+
+def test_lesson_06_on_a_tenth_of_the_basin(tmp_path, capsys):
+    place = degrees_at(datasets.jacksboro_dem(), datasets.JACKSBORO_SMALL_OUTLETS["E"])[0]
+    outline = tmp_path / "edge.geojson"
+    outline.write_text("mine")
+    given = {"longitude": place[0], "latitude": place[1], "published_km2": 16, "sub_basins": 1}
+    given |= {"channel_km2": 0.3, "depth_m": 2.5, "runoff_ratio": 0.5, "outline_name": str(outline)}
+    names = run_lesson("06", **given)
+    hands_on_a_good_model(names, capsys.readouterr().out)
+    assert names["model"].area_km2 == pytest.approx(16, rel=0.05)
+    assert outline.read_text() == "mine"
+
+    piece = names["piece"]
+    downstream = solution("my_directions")(piece.elevation_m, piece.dx_m, piece.dy_m)
+    np.testing.assert_array_equal(downstream, names["downstream"])
+    areas_km2 = solution("my_upstream_km2")(downstream.ravel(), piece.dx_m * piece.dy_m / 1e6)
+    np.testing.assert_allclose(areas_km2, names["upstream_km2"])
+
+    soil, threshold = explorers_in(names)
+    assert soil.controls["depth_m"].value == 2.5 and threshold.controls["least_km2"].value == 0.3
+    assert out_of_view(soil) == out_of_view(threshold) == []
+
+
+def test_lesson_06_on_ten_times_the_basin_with_a_longer_storm(tmp_path, capsys):
+    rows, columns = np.indices((40, 40))
+    dem, rain = tmp_path / "valley.asc", tmp_path / "storm.csv"
+    header = "ncols 40\nnrows 40\nxllcorner 0\nyllcorner 0\ncellsize 950"
+    np.savetxt(dem, 500 - 10 * rows + 150 * np.abs(columns - 20), header=header, comments="")
+    times = pd.date_range("2020-07-01", periods=48, freq="h", name="time")
+    pd.DataFrame({"rain_mm": 20 * np.hanning(48)}, times).to_csv(rain)
+    place = degrees_at(read_dem(dem, projection="EPSG:6670"), (39, 20))[0]
+    given = {"longitude": place[0], "latitude": place[1], "published_km2": 1444, "channel_km2": 5}
+    given |= {"dem_files": [dem], "projection": "EPSG:6670", "rain_file": rain}
+    names = run_lesson("06", until="06-model", **given)
+    assert names["model"].area_km2 == pytest.approx(38**2)
+    assert names["rain_mm"].sum() == pytest.approx(470)
+    hands_on_a_good_model(names, capsys.readouterr().out)
+
+
+def test_lesson_06_on_the_terauchi_basin_and_its_storm(real_data, capsys):
+    dem, rain = real_data / "dem/terauchi_30m.asc", real_data / "dem/terauchi_rain_201707.txt"
+    place = degrees_at(read_dem(dem, projection="EPSG:6670"), (110, 25))[0]
+    given = {"longitude": place[0], "latitude": place[1], "published_km2": 51, "coarsen": 3}
+    given |= {"dem_files": [dem], "projection": "EPSG:6670", "rain_file": rain}
+    names = run_lesson("06", until="06-model", **given)
+    assert names["model"].area_km2 == pytest.approx(50.6, rel=0.02)
+    assert names["rain_mm"].sum() == pytest.approx(558, abs=1)
+    hands_on_a_good_model(names, capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("lesson", "given", "words"),
+    [
+        ("05", {"length_m": 5000}, "length_m is 5000"),
+        ("05", {"angle_deg": 0.26}, "Give degrees"),
+        ("06", {"coarsen": 3}, "Name it in dem_files"),
+        ("06", {"longitude": 130.7, "latitude": 33.4}, "outside the DEM"),
+        ("06", {"depth_m": 50}, "depth_m is 50"),
+    ],
+)
+def test_input_that_the_lessons_cannot_take_is_refused(lesson, given, words):
+    with pytest.raises(InputError, match=words):
+        run_lesson(lesson, **given)

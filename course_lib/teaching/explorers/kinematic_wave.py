@@ -52,7 +52,8 @@ def water_profile(slopes: dict[str, Slope], rain_mm: ArrayLike, dt_h: float) -> 
         water.set_xy(
             np.column_stack([[0, *x, 1, 1], np.array([0, *depth_m, depth_m[-1], 0]) / deepest_m])
         )
-        surface.set_ydata([min(soil.porosity * soil.depth_m / deepest_m, 2)] * 2)
+        full = soil.porosity * soil.depth_m / deepest_m
+        surface.set(ydata=[min(full, 1.1)] * 2, visible=full < 1.1)
         hydrograph.set_data(minutes / 60, run.runoff_mm_h)
         now.set_data([minutes[step] / 60], [run.runoff_mm_h[step]])
         return translate(
@@ -63,35 +64,39 @@ def water_profile(slopes: dict[str, Slope], rain_mm: ArrayLike, dt_h: float) -> 
             wet=run.saturated_fraction[step],
         )
 
-    # Short steps just after the rain starts and stops, where things happen.
-    after = np.unique(np.geomspace(1, len(minutes) / 2, 30).astype(int))
-    steps = np.unique(
-        np.concatenate([after - 1, np.flatnonzero(rain_mm)[-1] + after]).clip(0, len(minutes) - 1)
-    )
+    # Even steps, with shorter ones just after the rain starts and stops, where things happen.
+    even = np.linspace(0, len(minutes), 41).astype(int)
+    after = np.geomspace(1, max(len(minutes) / 8, 1), 20).astype(int)
+    wet = np.flatnonzero(rain_mm)
+    steps = np.concatenate([even - 1, wet[0] + after - 1, wet[-1] + after])
+    steps = np.unique(steps.clip(0, len(minutes) - 1))
     controls = {
         "step": choice_slider(
             translate("Time (min)"),
             {f"{minutes[step]:g}": int(step) for step in steps},
-            int(steps[len(steps) // 3]),
+            int(steps[len(steps) // 5]),
         ),
         "name": dropdown(translate("Case"), {name: name for name in slopes}, list(slopes)[-1]),
     }
     return Explorer(figure, controls, update, [water, surface, hydrograph, now])
 
 
-def slope_and_soil(slope: Slope) -> Explorer:
-    """Both models under 10 hours of rain and 10 without, with sliders for the slope and
-    its soil.
+def slope_and_soil(slope: Slope, rain_mm_h: float = 36, rain_h: float = 10) -> Explorer:
+    """Both models under `rain_h` hours of rain and as many without, with sliders for the slope,
+    its soil and the rain. An unlimited soil depth stays unlimited, and has no slider.
     """
-    soil, dt_h = slope.soil, 1 / 12
+    soil, dt_h = slope.soil, rain_h / 120
     assert isinstance(soil, Soil)
     hours = dt_h * np.arange(241)
     figure = style.new_figure(4)
     flow_axes, loop_axes = figure.subplots(1, 2)
-    flow_axes.fill_between([0, 10], 1, color=style.SKY, alpha=0.25, label=translate("Rain"))
+    flow_axes.fill_between([0, rain_h], 1, color=style.SKY, alpha=0.25, label=translate("Rain"))
     flow_lines, loop_lines = waves.model_lines(flow_axes), waves.model_lines(loop_axes, False)
     flow_axes.set(
-        xlim=(0, 20), ylim=(0, 1.1), xlabel=translate("Hours"), ylabel=translate("Runoff ÷ rain")
+        xlim=(0, 2 * rain_h),
+        ylim=(0, 1.1),
+        xlabel=translate("Hours"),
+        ylabel=translate("Runoff ÷ rain"),
     )
     loop_axes.set(
         xlim=(0, 1.1),
@@ -101,7 +106,9 @@ def slope_and_soil(slope: Slope) -> Explorer:
     )
     style.legend_below(figure)
 
-    def update(n: float, k_m_s: float, depth_m: float, degrees: float, rain_mm_h: float) -> str:
+    def update(
+        n: float, k_m_s: float, degrees: float, rain_mm_h: float, depth_m: float = np.inf
+    ) -> str:
         # Fewer cells than usual, for speed.
         changed = replace(
             slope,
@@ -124,14 +131,17 @@ def slope_and_soil(slope: Slope) -> Explorer:
             error=relative_rmse(runs[0].runoff_mm_h, runs[1].runoff_mm_h, rain_mm_h),
         )
 
-    start_m = soil.depth_m if np.isfinite(soil.depth_m) else 1  # No slider reaches infinity.
+    depth = {}
+    if np.isfinite(soil.depth_m):
+        deepest_m = max(1, 2 * soil.depth_m)
+        depth["depth_m"] = slider(translate("Soil depth D (m)"), soil.depth_m, 0, deepest_m, 0.01)
     controls = {
         "n": log_slider(translate("Roughness n"), soil.n, 0.1, 3),
         "k_m_s": log_slider(translate("Conductivity k (m/s)"), soil.k_m_s, 1e-3, 0.1),
-        "depth_m": slider(translate("Soil depth D (m)"), start_m, 0, 1, 0.01),
+        **depth,
         "degrees": slider(
             translate("Slope (degrees)"), round(np.degrees(slope.angle_rad), 12), 2, 40, 1
         ),
-        "rain_mm_h": slider(translate("Rain (mm/h)"), 36, 2, 100, 1),
+        "rain_mm_h": slider(translate("Rain (mm/h)"), rain_mm_h, 2, max(100, 2 * rain_mm_h), 1),
     }
     return Explorer(figure, controls, update, [*flow_lines, *loop_lines])

@@ -14,7 +14,14 @@ from course_lib.teaching import _style as style
 from course_lib.teaching.plots import _loops as loops
 from course_lib.teaching.plots import _waves as waves
 
-__all__ = ["characteristics", "flow_law", "on_observed", "storage_curves", "three_cases"]
+__all__ = [
+    "characteristics",
+    "flow_law",
+    "on_observed",
+    "rise_and_fall",
+    "storage_curves",
+    "three_cases",
+]
 
 
 def _sketch_slope(axes: Axes) -> None:
@@ -145,6 +152,28 @@ def characteristics(slope: Slope, rain_mm_h: float) -> Figure:
     )
     flow_axes.axvline(concentration_s / 60, color=style.RED, linewidth=1)
     flow_axes.set(xlabel=translate("Minutes"), ylabel=translate("Runoff (mm/h)"))
+    style.legend_below(figure)
+    return figure
+
+
+def rise_and_fall(slope: Slope, rain_mm: ArrayLike, dt_h: float, runoff_mm_h: ArrayLike) -> Figure:
+    """A runoff at each step's end, as dots on the library's hydrograph of the same slope."""
+    figure = style.new_figure(3.2)
+    axes = figure.subplots()
+    minutes = 60 * dt_h * np.arange(np.size(rain_mm) + 1)
+    rain_mm_h = np.asarray(rain_mm) / dt_h
+    axes.stairs(rain_mm_h, minutes, fill=True, color=style.SKY, alpha=0.25, label=translate("Rain"))
+    library_mm_h = waves.from_zero(slope.simulate(rain_mm, dt_h).runoff_mm_h)
+    axes.plot(minutes, library_mm_h, label=translate("The library's slope"), **waves.DISTRIBUTED)
+    axes.plot(
+        minutes[1:],
+        runoff_mm_h,
+        "o",
+        color=style.BLACK,
+        markersize=4,
+        label=translate("Your slope"),
+    )
+    axes.set(xlabel=translate("Minutes"), ylabel=translate("Runoff (mm/h)"))
     style.legend_below(figure)
     return figure
 

@@ -1,5 +1,6 @@
 """Figures of lesson 06."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -37,17 +38,19 @@ def _sub_basin_look(number: int) -> dict[str, Any]:
     return {"color": _SUB_BASIN_COLORS[place], "linestyle": ("-", "--", "-.")[turn % 3]}
 
 
-def terrain(dem: Dem) -> Figure:
-    """Elevation, and the area that drains through each cell, for choosing an outlet."""
+def terrain(dem: Dem, upstream_km2: ArrayLike | None = None) -> Figure:
+    """Elevation, and the area that drains through each cell: the library's, or the one given."""
     figure = style.new_figure(4.9)
     height_axes, area_axes = figure.subplots(1, 2, sharey=True)
     waves.draw_relief(height_axes, dem)
     heights = waves.show_grid(height_axes, dem.elevation_m, dem, cmap="cividis", alpha=0.6)
     figure.colorbar(heights, location="top", shrink=0.8, label=translate("Elevation (m)"))
-    area_km2 = upstream_area_km2(dem)
-    areas = waves.show_grid(
-        area_axes, area_km2, dem, cmap="Blues", norm=LogNorm(np.nanmax(area_km2) / 1e4)
-    )
+    if upstream_km2 is None:
+        area_km2 = upstream_area_km2(dem)
+    else:
+        area_km2 = np.reshape(upstream_km2, dem.elevation_m.shape)
+    least_km2 = max(np.nanmax(area_km2) / 1e4, np.nanmin(area_km2))
+    areas = waves.show_grid(area_axes, area_km2, dem, cmap="Blues", norm=LogNorm(least_km2))
     figure.colorbar(
         areas, location="top", shrink=0.8, label=translate("Upstream area (km²)"), format="%g"
     )
@@ -150,8 +153,14 @@ def storage_curves(lumped: LumpedBasin) -> Figure:
     return figure
 
 
-def hydrographs(rain_mm: ArrayLike, dt_h: float, distributed: WaveRun, lumped: WaveRun) -> Figure:
-    """Both models' discharge, and their storage against it."""
+def hydrographs(
+    rain_mm: ArrayLike,
+    dt_h: float,
+    distributed: WaveRun,
+    lumped: WaveRun,
+    others_m3s: dict[str, ArrayLike] | None = None,
+) -> Figure:
+    """Both models' discharge, and their storage against it. `others_m3s` adds named hydrographs."""
     figure, rain_axes, flow_axes, loop_axes = style.rain_over_flow_beside()
     hours = dt_h * np.arange(1, np.size(rain_mm) + 1)
     style.draw_rain(rain_axes, hours, rain_mm, style.BLUE, translate("Effective rain"))
@@ -161,6 +170,11 @@ def hydrographs(rain_mm: ArrayLike, dt_h: float, distributed: WaveRun, lumped: W
     ]:
         flow_axes.plot(hours, run.discharge_m3s, label=label, **look)
         loop_axes.plot(run.discharge_m3s, run.storage_mm, **look)
+    looks = cycle([(style.GREY, ":"), (style.BLACK, "-.")])
+    for (label, discharge_m3s), (color, line) in zip(
+        (others_m3s or {}).items(), looks, strict=False
+    ):
+        flow_axes.plot(hours, discharge_m3s, line, color=color, linewidth=1.5, label=label)
     style.arrows_along(loop_axes, distributed.discharge_m3s, distributed.storage_mm, style.BLUE)
     flow_axes.set(xlabel=translate("Hours"), ylabel=translate("Discharge Q (m³/s)"))
     loop_axes.set(xlabel=translate("Discharge Q (m³/s)"), ylabel=translate("Storage s (mm)"))
