@@ -27,8 +27,13 @@ from course_lib.runoff._parts import (
 )
 from course_lib.runoff.calibration import evaluate
 from course_lib.runoff.model import RunoffModel
-from course_lib.runoff.validation import Validation
-from course_lib.teaching.plots.your_own_flood import fitted_flood, other_floods
+from course_lib.runoff.validation import LeftOut, Validation
+from course_lib.teaching.plots.your_own_flood import (
+    _fitted_run,
+    fitted_flood,
+    left_out_errors,
+    other_floods,
+)
 
 __all__ = ["save_workbook"]
 
@@ -39,11 +44,15 @@ def save_workbook(
     *,
     overwrite: bool = False,
     headings: Literal["names", "words"] = "names",
+    left_out: LeftOut | None = None,
+    numbered: bool = False,
 ) -> Path:
     """Write the model, the separation table, the scores and the figures to an .xlsx file.
 
-    A file that is already there is replaced only if `overwrite` is True. The `headings` are the
-    library's "names", for a program to read, or "words" with units, for people.
+    A file that is already there is replaced only if `overwrite` is True. With `numbered` it is
+    kept, and the new one is called name_2.xlsx, name_3.xlsx and so on. The `headings` are the
+    library's "names", for a program to read, or "words" with units, for people. `left_out`, from
+    `leave_one_out`, adds a sheet with the test of a model that was fitted to all the floods.
     """
     if headings not in ("names", "words"):
         raise InputError(
@@ -54,8 +63,14 @@ def save_workbook(
         raise InputError(translate("The name {name} must end in .xlsx.", name=path.name))
     if not isinstance(validation, Validation):
         raise InputError(translate("Give the result of validate(model, flood, floods) to save."))
+    if not isinstance(left_out, LeftOut | None):
+        raise InputError(translate("Give the result of leave_one_out as left_out."))
+    stem, number = path.stem, 1
+    while numbered and not overwrite and path.exists():
+        number += 1
+        path = path.with_stem(f"{stem}_{number}")
     content = BytesIO()
-    book = _build(validation)
+    book = _build(validation, left_out)
     if headings == "words":
         _put_in_words(book, validation.fitted_on.table.attrs.get("stations", {}))
     book.save(content)  # Built first, so that a failure cannot spoil an old file.
@@ -79,13 +94,13 @@ def save_workbook(
     return path
 
 
-def _build(validation: Validation) -> Workbook:
+def _build(validation: Validation, left_out: LeftOut | None) -> Workbook:
     flood = validation.fitted_on
     result = evaluate(validation.model, flood)
     book = Workbook()
     summary = book.active
     summary.title = translate("Summary")
-    _write(summary, _summary_rows(validation, result.notes))
+    _write(summary, _summary_rows(validation, result.notes, left_out))
     summary.column_dimensions["A"].width, summary.column_dimensions["B"].width = 26, 48
     for label, value in summary.iter_rows():
         label.font = Font(bold=True)
@@ -101,7 +116,12 @@ def _build(validation: Validation) -> Workbook:
     scores = _add_table(
         book, translate("Scores"), validation.table.rename_axis("flood").reset_index()
     )
-    _add_figure(scores, other_floods(validation), f"A{len(validation.table) + 4}")
+    if left_out is None or not validation.table.is_fitted_flood.all():
+        _add_figure(scores, other_floods(validation), f"A{len(validation.table) + 4}")
+    if left_out is not None:
+        name = translate("Left out")
+        sheet = _add_table(book, name, left_out.table.reset_index())
+        _add_figure(sheet, left_out_errors({name: left_out}), f"A{len(left_out.table) + 4}")
     _add_table(
         book,
         translate("Hydrographs"),
@@ -168,16 +188,32 @@ def _column_words() -> dict[str, str]:
         "timing_error_h": translate("Timing error (h)"),
         "volume_error_percent": translate("Volume error (%)"),
     }.items():
+        words[name] = what
         words[f"own_{name}"] = translate("{what}, with the flood's own f", what=what)
         words[f"carried_{name}"] = translate("{what}, with the fitted losses", what=what)
     return words
 
 
-def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[tuple[str, Any]]:
+def _summary_rows(
+    validation: Validation, model_notes: tuple[str, ...], left_out: LeftOut | None
+) -> list[tuple[str, Any]]:
     flood = validation.fitted_on
     origin = flood.table.attrs
-    fitted = validation.table[validation.table.is_fitted_flood].iloc[0]
-    notes = (*as_table(validation).remarks, *model_notes, *flood.notes, *origin.get("notes", ()))
+    row, run = _fitted_run(validation)
+    fitted, count = validation.table.loc[row], int(validation.table.is_fitted_flood.sum())
+    remarks = list(as_table(validation).remarks)
+    if left_out is not None:
+        if count == len(validation.table):
+            remarks = []  # They would say that the model has not been tested.
+        tested, *doubts = as_table(left_out).remarks
+        remarks += [translate("With each flood left out in turn: {result}", result=tested), *doubts]
+    if count > 1:
+        joint = translate(
+            "The model was fitted to {count} floods together. This sheet shows the highest.",
+            count=count,
+        )
+        remarks.insert(0, joint)
+    notes = (*remarks, *model_notes, *flood.notes, *origin.get("notes", ()))
     return [
         *([(translate("Data"), translate("Synthetic"))] if origin.get("synthetic") else []),
         *((translate("File"), name) for name in origin.get("files", ())),
@@ -195,10 +231,10 @@ def _summary_rows(validation: Validation, model_notes: tuple[str, ...]) -> list[
         (translate("Observed peak (m³/s)"), fitted.peak_m3s),
         *_model_rows(validation.model),
         (translate("Units of the constants"), translate("s in mm, q in mm/h, t in h")),
-        (translate("NSE of discharge"), fitted.own_nse),
-        (translate("Peak error (%)"), fitted.own_peak_error_percent),
-        (translate("Timing error (h)"), fitted.own_timing_error_h),
-        (translate("Volume error (%)"), fitted.own_volume_error_percent),
+        (translate("NSE of discharge"), fitted[f"{run}_nse"]),
+        (translate("Peak error (%)"), fitted[f"{run}_peak_error_percent"]),
+        (translate("Timing error (h)"), fitted[f"{run}_timing_error_h"]),
+        (translate("Volume error (%)"), fitted[f"{run}_volume_error_percent"]),
         *((translate("Note"), note) for note in notes),
     ]
 

@@ -64,6 +64,14 @@ def _at_the_point(gauge_xy: Array, rain_mm: Array, point_xy: Array, power: float
     return idw(gauge_xy, rain_mm, [point_xy], power, coordinates="metres")[:, 0]
 
 
+def _without_notes(gauge_xy: Array, rain_mm: Array, point_xy: Array, power: float) -> Array:
+    """The lesson asks for hundreds of points, and `idw` would check the network for each."""
+    distances_m = np.maximum(np.hypot(*(gauge_xy - point_xy).T), 1e-9)
+    weights = np.where(np.isnan(rain_mm), 0, distances_m**-power)
+    totals = weights.sum(axis=1)
+    return np.nansum(weights * rain_mm, axis=1) / np.where(totals > 0, totals, np.nan)
+
+
 def _plain_formula(gauge_xy: Array, rain_mm: Array, point_xy: Array, power: float) -> Array:
     """Right, except on a gauge."""
     weights = np.where(np.isnan(rain_mm), 0, cdist([point_xy], gauge_xy) ** -power)
@@ -145,6 +153,7 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "12.5": FunctionExercise(
             reference=_at_the_point,
+            stand_in=_without_notes,
             cases=_cases,
             results=("point_mm",),
             comment=translate("Its mean over the points of a basin is basin_mean."),

@@ -8,7 +8,7 @@ import numpy as np
 from course_lib._base.checks import Array
 from course_lib.datasets import mukawa_1992
 from course_lib.language import translate
-from course_lib.rainfall.losses import CHIKUGO
+from course_lib.rainfall.losses import CHIKUGO, LossLaw
 from course_lib.teaching.exercises._checker import Exercise
 from course_lib.teaching.exercises._function_checker import Case, FunctionExercise
 
@@ -100,6 +100,8 @@ def function_exercises() -> dict[str, FunctionExercise]:
     return {
         "13.5": FunctionExercise(
             reference=_losses,
+            # A real river can give b < 0, and then R′ does fall.
+            stand_in=lambda rain_mm, dt_h, *law: LossLaw(*law).step_losses_mm(rain_mm, dt_h),
             cases=_cases,
             results=("losses_mm",),
             comment=translate("The rain minus these losses is the effective rain for any model."),

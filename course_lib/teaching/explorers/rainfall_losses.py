@@ -33,6 +33,7 @@ def law_on_a_storm(law: LossLaw, rain_mm: ArrayLike, dt_h: float) -> Explorer:
     total_axes.add_artist(band)
     (lost,) = total_axes.plot([], [], color=style.RED, label=translate("Loss"))
     total_axes.set(xlabel=translate("Hours"), ylabel=translate("Total so far (mm)"))
+    total_axes.set_ylim(0, 1.05 * rain_mm.sum())
     style.legend_below(figure)
 
     def update(**constants: float) -> str:
@@ -45,16 +46,23 @@ def law_on_a_storm(law: LossLaw, rain_mm: ArrayLike, dt_h: float) -> Explorer:
             trial.random_losses_mm(rain_mm, dt_h, 500, seed=0).cumsum(axis=1), [5, 95], axis=0
         )
         band.set_xy(np.column_stack([np.append(hours, hours[::-1]), np.append(low, high[::-1])]))
+        ratio = 1 - losses_mm.sum() / rain_mm.sum()
+        if trial.a > 0.96:  # Near 1 the initial loss grows without limit, and beyond there is none.
+            return translate(
+                "Loss {loss:.0f} mm     f = {ratio:.2f}", loss=losses_mm.sum(), ratio=ratio
+            )
         return translate(
             "Loss {loss:.0f} mm     f = {ratio:.2f}     Initial loss at 10 h {initial:.3g} mm",
             loss=losses_mm.sum(),
-            ratio=1 - losses_mm.sum() / rain_mm.sum(),
+            ratio=ratio,
             initial=trial.initial_loss_mm(10),
         )
 
     controls = {
-        "c": slider("c", law.c, 0.5, 4, 0.05),
-        "a": slider("a", law.a, 0.3, 0.95, 0.01),
+        "c": slider(
+            "c", law.c, min(0.5, law.c / 2), max(4, 1.5 * law.c), 0.05 if law.c > 1 else 0.01
+        ),
+        "a": slider("a", law.a, 0.3, max(0.95, law.a + 0.1), 0.01),
         "b": slider("b", law.b, 0, 0.4, 0.01),
         "sigma0": slider("σ₀", law.sigma0, 0, 0.4, 0.01),
     }

@@ -1,6 +1,8 @@
 """The upload box and the explorers of lesson 04."""
 
+import os
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -26,21 +28,44 @@ _last_shown: dict[tuple[str, ...], Explorer] = {}  # For each flood, in each edi
 class _UploadBox(CourseWidget):
     """Collects files over several uploads. `value` is what `read_record` takes."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
         self.value: tuple[dict[str, Any], ...] = ()
         self._button = widgets.FileUpload(multiple=True, description=translate("Add files"))
         self._button.observe(self._add, "value")
         clear = widgets.Button(description=translate("Clear"))
-        clear.on_click(lambda _: self._show(()))
+        clear.on_click(lambda _: self._keep(()))
         self._status = widgets.HTML()
         super().__init__([widgets.HBox([self._button, clear]), self._status])
-        self._show(())
+        self._show(_files_in(folder) if folder else ())
 
     def _add(self, change: Any) -> None:
         if change.new:
             # A file that is sent again under the same name replaces its earlier self.
-            self._show(tuple({file["name"]: file for file in (*self.value, *change.new)}.values()))
+            self._keep(tuple({file["name"]: file for file in (*self.value, *change.new)}.values()))
             self._button.value = ()
+
+    def _keep(self, files: tuple[dict[str, Any], ...]) -> None:
+        before = self.value
+        self._show(files)
+        if self._folder is None:
+            return
+        try:
+            for file in () if files else before:  # Only what the box has listed is removed.
+                (self._folder / Path(file["name"]).name).unlink(missing_ok=True)
+            for file in files:
+                if not any(file is each for each in before):
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                    (self._folder / Path(file["name"]).name).write_bytes(file["content"])
+        except OSError as error:
+            self._status.value = as_html_text(
+                translate(
+                    "The folder {folder} cannot be changed: {reason}. Close its files in other "
+                    "programs, or name your files in the input cell.",
+                    folder=self._folder.name,
+                    reason=error.strerror,
+                )
+            )
 
     def _show(self, files: tuple[dict[str, Any], ...]) -> None:
         self.value = files
@@ -56,10 +81,25 @@ class _UploadBox(CourseWidget):
         return {"text/plain": translate("An upload box. Run this cell to get its buttons.")}
 
 
+def _files_in(folder: Path) -> tuple[dict[str, Any], ...]:
+    """In the order in which they came."""
+    paths = [path for path in folder.glob("[!.~]*") if path.is_file()]
+    paths.sort(key=lambda path: (path.stat().st_mtime_ns, path.name))
+    return tuple({"name": path.name, "content": path.read_bytes()} for path in paths)
+
+
 @cache  # The same box each time, so that Run All Cells does not forget the files.
-def upload_box() -> _UploadBox:
-    """Buttons to upload files. Pass the box, or its `value`, to `read_record`."""
+def _box_in_memory() -> _UploadBox:
     return _UploadBox()
+
+
+def upload_box(folder: str | os.PathLike | None = None) -> _UploadBox:
+    """Buttons to upload files. Pass the box, or its `value`, to `read_record`.
+
+    With a `folder` of its own, the box keeps copies there, which outlast a restart of the kernel.
+    Clear deletes them.
+    """
+    return _box_in_memory() if folder is None else _UploadBox(Path(folder).absolute())
 
 
 def start_and_end(
@@ -94,7 +134,9 @@ def runoff_ratio(model: Model, flood: Separation) -> Explorer:
     )
     flow_axes.plot(hours, table.discharge_m3s, label=translate("Observed"), **style.OBSERVED)
     (line,) = flow_axes.plot([], [], color=style.RED, label=translate("Model"))
-    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, 1.8 * table.discharge_m3s.max()))
+    highest_m3s = run_and_score(store, flood, max(1, flood.runoff_ratio))[0].max()
+    top_m3s = 1.05 * max(highest_m3s, table.discharge_m3s.max())
+    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, top_m3s))
     style.label_hours(flow_axes, table)
     style.legend_below(figure)
 
@@ -111,5 +153,7 @@ def runoff_ratio(model: Model, flood: Separation) -> Explorer:
             nse=scores["nse"],
         )
 
-    ratio = slider(translate("Assumed f"), flood.runoff_ratio, 0.1, 1, 0.01)
+    ratio = slider(
+        translate("Assumed f"), flood.runoff_ratio, min(0.1, flood.runoff_ratio / 2), 1, 0.01
+    )
     return Explorer(figure, {"ratio": ratio}, update, [effective, line])

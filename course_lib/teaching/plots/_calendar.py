@@ -119,7 +119,14 @@ def _label_ends(axes: Axes, period: Period, record: pd.DataFrame) -> None:
     """A narrow panel has room for two dates, with the year beneath them."""
     first, last = period
     days = pd.date_range(first.ceil("D"), last)
-    ticks = days[[len(days) // 4, -1 - len(days) // 4]].unique() if len(days) else [first]
+    ticks = [first]
+    if len(days):
+        # Away from the edges, where the next panel's dates are, and from each other.
+        places = np.asarray((days - first) / max(last - first, pd.Timedelta(hours=1)))
+        left, middle, right = (np.abs(places - aim).argmin() for aim in (0.22, 0.5, 0.78))
+        have_room = places[left] > 0.12 and places[right] < 0.88
+        is_pair = have_room and places[right] - places[left] > 0.45
+        ticks = list(days[[left, right] if is_pair else [middle]])
     axes.set_xticks(ticks)
     axes.xaxis.set_major_formatter(DateFormatter("%m-%d"))
     years = "–".join(map(str, sorted({first.year, last.year})))

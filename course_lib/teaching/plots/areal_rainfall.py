@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,12 +12,13 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array
+from course_lib._base.errors import InputError
 from course_lib.language import translate
 from course_lib.rainfall._areal_basin import as_polygon, check_not_degrees, check_points
 from course_lib.rainfall.areal import basin_mean, idw
 from course_lib.teaching import _style as style
 
-__all__ = ["between_two_gauges", "isohyets", "three_networks"]
+__all__ = ["between_two_gauges", "isohyets", "thiessen_polygons", "three_networks"]
 
 
 class _Map:
@@ -79,6 +81,8 @@ def isohyets(
 ) -> Figure:
     """The gauges' values and the isohyets of `idw`, beside a synthetic `truth` if there is one."""
     grid = _Map(basin, gauge_xy)
+    if np.all(pd.isna(rain_mm)):
+        raise InputError(translate("No gauge has a value, so there is no rain to draw."))
     fields = {
         translate("From the gauges, s = {power:g}", power=power): idw(
             gauge_xy, rain_mm, grid.points, power
@@ -104,6 +108,25 @@ def isohyets(
         )
     panels[0].set_ylabel(translate("North (km)"))
     figure.colorbar(bands, ax=panels, label=translate("Rain (mm)"), shrink=0.8)
+    return figure
+
+
+def thiessen_polygons(gauge_xy: Mapping[Any, ArrayLike], basin: Any) -> Figure:
+    """The basin, cut into the parts that are nearest to each named gauge."""
+    points = np.array(list(gauge_xy.values()), float)
+    grid = _Map(basin, points)
+    figure = style.new_figure(4.5)
+    axes = figure.subplots()
+    box = shapely.box(*grid.points[0], *grid.points[-1])
+    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=box)
+    for cell in shapely.intersection(shapely.get_parts(cells), box):
+        axes.plot(*shapely.get_coordinates(cell).T / 1000, color=style.BLUE, linewidth=0.8)
+    for part in shapely.get_parts(grid.polygon):
+        axes.fill(*shapely.get_coordinates(part.exterior).T / 1000, color=style.SKY, alpha=0.3)
+    grid.frame(axes, points)
+    for name, point in zip(gauge_xy, points / 1000, strict=True):
+        axes.annotate(str(name), point, (5, 4), textcoords="offset points", parse_math=False)
+    axes.set_ylabel(translate("North (km)"))
     return figure
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from course_lib._base.checks import check_record
 from course_lib.language import translate
 from course_lib.runoff.floods import Floods
+from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.validation import LeftOut, Validation
 from course_lib.teaching import _style as style
 from course_lib.teaching.plots import _calendar as calendar
@@ -77,9 +78,16 @@ def _draw_runs(axes: Axes, hydrograph: pd.DataFrame, labels: dict[str, str | Non
     style.label_hours(axes, hydrograph)
 
 
+def _fitted_run(validation: Validation) -> tuple[int, str]:
+    """The row of the highest fitted flood, and the run that shows the model as it is handed on."""
+    table = validation.table
+    is_joint = table.is_fitted_flood.sum() > 1 and isinstance(validation.model, RunoffModel)
+    return int(table.peak_m3s[table.is_fitted_flood].idxmax()), "carried" if is_joint else "own"
+
+
 def fitted_flood(validation: Validation) -> Figure:
-    """The flood that the model was fitted to, in m³/s with the baseflow added back."""
-    row = int(validation.table.is_fitted_flood.argmax())
+    """The flood that the model was fitted to, or the highest of them, in m³/s with its baseflow."""
+    row, run = _fitted_run(validation)
     hydrograph = validation.hydrographs[row]
     figure, rain_axes, flow_axes = style.rain_over_flow()
     style.draw_rain(
@@ -88,8 +96,8 @@ def fitted_flood(validation: Validation) -> Figure:
         hydrograph.rain_mm,
         label=translate("Rain"),
     )
-    model = translate("Model (NSE {nse:.3f})", nse=validation.table.own_nse[row])
-    _draw_runs(flow_axes, hydrograph, {"observed": translate("Observed"), "own": model})
+    model = translate("Model (NSE {nse:.3f})", nse=validation.table[f"{run}_nse"][row])
+    _draw_runs(flow_axes, hydrograph, {"observed": translate("Observed"), run: model})
     flow_axes.set_ylabel(translate("Discharge Q (m³/s)"))
     style.legend_below(figure)
     return figure
