@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.dates import AutoDateFormatter, AutoDateLocator
 from matplotlib.figure import Figure
 
+from course_lib._base.checks import Array
 from course_lib._base.errors import InputError
 from course_lib.channel._parts import extended_m3s
 from course_lib.channel.rating import Rating
@@ -14,12 +15,15 @@ from course_lib.language import translate
 from course_lib.teaching import _style as style
 from course_lib.teaching._rating import draw_gaugings, label_errors, strips_m3s
 
-__all__ = ["band", "curves", "gauging_sketch", "gaugings", "section_sketch"]
+__all__ = ["band", "curves", "gauging_sketch", "gaugings", "rated", "section_sketch"]
 
 
 def gaugings(table: pd.DataFrame) -> Figure:
-    """When each gauging was made, and its stage against its discharge."""
+    """When each gauging was made, if the table says, and its stage against its discharge."""
     figure = style.new_figure(3.4)
+    if not isinstance(table.index, pd.DatetimeIndex):
+        draw_gaugings(figure.subplots(), table)
+        return figure
     time_axes, flow_axes = figure.subplots(1, 2, sharey=True)
     time_axes.plot(table.index, table.stage_m, "o", color=style.BLACK, markersize=4)
     time_axes.set(xlabel=translate("Date of the gauging"), ylabel=translate("Stage H (m)"))
@@ -93,6 +97,19 @@ def curves(table: pd.DataFrame, named: Mapping[str, Rating]) -> Figure:
             error_axes.plot(own.error_percent, own.stage_m, marker, color=color, markersize=4)
     label_errors(error_axes)
     style.legend_below(figure)
+    return figure
+
+
+def rated(record: pd.DataFrame, discharge_m3s: Array) -> Figure:
+    """A flood's recorded stages, beside the discharges that a curve makes of them."""
+    figure, hours = style.new_figure(3.2), style.hours_from_midnight(record.index)
+    stage_axes, flow_axes = figure.subplots(1, 2, sharex=True)
+    stage_axes.plot(hours, record.stage_m, **style.OBSERVED)
+    stage_axes.set_ylabel(translate("Stage H (m)"))
+    flow_axes.plot(hours, discharge_m3s, color=style.BLUE)
+    flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
+    for axes in (stage_axes, flow_axes):
+        style.label_hours(axes, record)
     return figure
 
 
