@@ -50,17 +50,19 @@ class FloodNight(Explorer):
         rating: Rating,
         level_m: float,
         start_h: float,
+        notice_h: float = 3,
     ) -> None:
         if not isinstance(nights, Mapping) or not nights:
             raise InputError(translate("Give the nights as a dict of records, by name."))
         check_number("level_m", level_m)
         self._start_h = check_number("start_h", start_h, 0)
+        self._notice_h = check_number("notice_h", notice_h, 0)
         # A band always runs past the highest gauging. A warning of that would give a night away.
         rating = Rating(rating.a, rating.b, rating.breaks_m)
         self._nights = {name: _Night(model, each, rating, level_m) for name, each in nights.items()}
         self._name, self._row = "", 0
-        self._warned = False
-        self._outcomes: dict[str, str] = {}
+        self._warned = self._is_begun = False
+        self._tries: list[str] = []
 
         figure, rain_axes, axes = style.rain_over_flow(4.8)
         self._rain = rain_axes.stairs([0], [0, 1], fill=True, color=style.SKY)
@@ -76,13 +78,12 @@ class FloodNight(Explorer):
         room_m = max(level_m - lowest_m, 0.5)
         rain_axes.set_ylim(1.05 * max(n.record.rain_mm.max() / n.dt_h for n in every) or 1, 0)
         axes.set(
-            xlim=(min(n.hours[0] for n in every) - 1, max(n.hours[-1] for n in every)),
             ylim=(lowest_m - 0.1 * room_m, level_m + 0.7 * room_m),
             xlabel=translate("Hours from 0:00"),
             ylabel=translate("Stage H (m)"),
         )
         style.legend_below(figure, 5)
-        self._title = rain_axes.set_title(" ")
+        self._axes, self._title = axes, rain_axes.set_title(" ")
 
         self._wait = widgets.Button(description=translate("Next reading"))
         self._warn = widgets.Button(description=translate("Warn now"), button_style="warning")
@@ -104,17 +105,26 @@ class FloodNight(Explorer):
         """Take the next reading without warning."""
         if not self._is_over():
             self._row += 1
-            self._redraw()
+            self._count()
 
     def warn(self) -> None:
         """Warn at this reading, and see what came."""
         if not self._is_over():
             self._warned = True
-            self._redraw()
+            self._count()
 
     def start_again(self) -> None:
-        """Play this night again. The tally keeps the first try."""
+        """Play this night again. The tally keeps every try, finished or not."""
         self._name = ""
+        self._redraw()
+
+    def _count(self) -> None:
+        """A try counts from its first move, so that leaving it half way hides nothing."""
+        if not self._is_begun:
+            self._tries.append("left")
+        self._is_begun = True
+        if self._is_over():
+            self._tries[-1], _ = self._verdict(self._nights[self._name])
         self._redraw()
 
     def _is_over(self) -> bool:
@@ -125,6 +135,8 @@ class FloodNight(Explorer):
         if name != self._name:
             first = min(max(round(self._start_h / night.dt_h) - 1, 0), night.last)
             self._name, self._row, self._warned = name, first, False
+            self._is_begun = False
+            self._axes.set_xlim(night.hours[0] - 1, night.hours[-1])
         is_over, known = self._is_over(), slice(self._row + 1)
         self._wait.disabled = self._warn.disabled = is_over
         seen = slice(None) if is_over else known
@@ -151,8 +163,7 @@ class FloodNight(Explorer):
                 later=ahead.chance_it.iloc[-1],
             )
         if is_over:
-            outcome, text = self._verdict(night)
-            self._outcomes.setdefault(name, outcome)
+            _, text = self._verdict(night)
         self._title.set_text(style.marked_if_synthetic(name, night.record) + self._tally())
         return text
 
@@ -167,18 +178,25 @@ class FloodNight(Explorer):
                 "You were right not to warn. The river peaked at {peak:.2f} m.", peak=peak_m
             )
         if not self._warned:
-            return "missed", translate("Too late. The river has reached the level with no warning.")
-        return "warned", translate(
+            return "late", translate("Too late. The river has reached the level with no warning.")
+        lead_h = (night.reached - self._row) * night.dt_h
+        if lead_h < self._notice_h - 1e-9:
+            return "late", translate(
+                "Too late. The town had {lead:.3g} h, and needs {notice:.3g} h.",
+                lead=lead_h,
+                notice=self._notice_h,
+            )
+        return "won", translate(
             "You won {lead:.3g} h before the first reading at the level. The peak: {peak:.2f} m.",
-            lead=(night.reached - self._row) * night.dt_h,
+            lead=lead_h,
             peak=peak_m,
         )
 
     def _tally(self) -> str:
-        outcomes = list(self._outcomes.values())
-        if not outcomes:
+        if not self._tries:
             return ""
         return "     " + translate(
-            "First tries: {warned} warned, {missed} missed, {false} false, {calm} rightly silent",
-            **{name: outcomes.count(name) for name in ("warned", "missed", "false", "calm")},
+            "All tries: {won} in time, {late} too late, {false} false, {calm} rightly silent, "
+            "{left} unfinished",
+            **{name: self._tries.count(name) for name in ("won", "late", "false", "calm", "left")},
         )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from course_lib._base.checks import Time, check_record, row_of
+from course_lib._base.checks import Array, Time, check_record, row_of
 from course_lib._base.errors import InputError
 from course_lib.channel._parts import extended_stage_m
 from course_lib.channel.rating import Rating
@@ -16,7 +16,7 @@ from course_lib.language import translate
 from course_lib.teaching import _style as style
 from course_lib.teaching.plots._forecasts import at_one_lead, draw_levels, hours_in
 
-__all__ = ["at_lead", "errors_by_lead", "fans", "known_so_far", "one_cycle"]
+__all__ = ["at_lead", "errors_by_lead", "estimates", "fans", "known_so_far", "one_cycle"]
 
 
 def known_so_far(record: pd.DataFrame, now: Time) -> Figure:
@@ -58,6 +58,21 @@ def one_cycle() -> Figure:
     axes.set_xticks([0, 1], [translate("An hour ago"), translate("Now")])
     axes.set(xlim=(-0.55, 2.5), yticks=[], ylabel=translate("Runoff q (sketch)"))
     axes.grid(False)
+    return figure
+
+
+def estimates(record: pd.DataFrame, estimate_m3s: Array, error_m3s: Array) -> Figure:
+    """The readings that a filter was given, and its estimates with their 90% band."""
+    figure, rain_axes, flow_axes = style.rain_over_flow(3.8)
+    style.draw_record(rain_axes, flow_axes, record)
+    flow_axes.lines[0].set_label(translate("Readings"))
+    hours = hours_in(record, record.index)
+    low_m3s, high_m3s = estimate_m3s - 1.645 * error_m3s, estimate_m3s + 1.645 * error_m3s
+    flow_axes.plot(hours, estimate_m3s, color=style.RED, label=translate("The filter's estimate"))
+    band = flow_axes.fill_between(hours, low_m3s, high_m3s, color=style.RED)
+    band.set(alpha=0.18, linewidth=0, label=translate("90% band"))
+    flow_axes.set_ylim(0, 1.1 * max(high_m3s.max(), record.discharge_m3s.max()))
+    style.legend_below(figure)
     return figure
 
 
