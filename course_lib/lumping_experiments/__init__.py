@@ -1,13 +1,13 @@
 """The two numerical experiments of Ichikawa and others (§5 and §6), on any basins."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain, product
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from course_lib._base.checks import Array, check_count, check_number
+from course_lib._base.checks import Array, check_count, check_number, check_positive
 from course_lib._base.errors import InputError
 from course_lib._base.labels import storm_rows
 from course_lib._base.threads import on_threads
@@ -23,7 +23,12 @@ __all__ = ["averaging_errors", "lumping_errors", "runoff_side_by_side"]
 
 
 def averaging_errors(
-    basin: Basin, fields: int = 5, *, seed: int = 0, progress: bool = False
+    basin: Basin,
+    fields: int = 5,
+    *,
+    cases: Sequence[tuple[float, float, float]] | None = None,
+    seed: int = 0,
+    progress: bool = False,
 ) -> pd.DataFrame:
     """§5: the error from averaging steady, patchy rain over blocks, in the distributed model.
 
@@ -40,13 +45,15 @@ def averaging_errors(
         The model, which is run for 80,000 s from a dry start.
     fields
         How many random fields to draw for each case.
+    cases
+        Each (μ in mm/h, δ, α in m) to run. Without it, the source's 8.
     seed, progress
         The random seed, and whether to show how far the work has come.
 
     Returns
     -------
     DataFrame
-        One row for each of the source's 8 cases, each field and each of 5 levels of averaging:
+        One row for each case, each field and each of 5 levels of averaging:
         `mean_mm_h` (μ), `variation` (δ), `correlation_m` (α), `field`, `level`, `runoff_error`
         (before the source's mean over fields) and `rain_error`.
 
@@ -82,11 +89,13 @@ def averaging_errors(
     grid = RainGrid(basin.catchment)
     first_seed = 1000 * check_count("seed", seed, 0)  # Each seed has its own 1,000 draws.
 
-    cases = list(
-        product([5, 10], [1.0, 0.5], [500, 1500], range(check_count("fields", fields, 1, 1000)))
-    )
+    numbers = range(check_count("fields", fields, 1, 1000))
+    if cases is None:
+        cases = list(product([5, 10], [1.0, 0.5], [500, 1500]))
+    _check_cases(cases, "mean_mm_h", "variation", "correlation_m")
+    runs = [(*case, number) for case in cases for number in numbers]
     levels_mm_h = []
-    for mean, variation, correlation_m, number in cases:
+    for mean, variation, correlation_m, number in runs:
         field_mm_h = grid.field(mean, variation, correlation_m, first_seed + number)
         averages = [
             block_average(field_mm_h, size, grid.weights) for size in grid.block_cells()[1:]
@@ -96,7 +105,7 @@ def averaging_errors(
 
     rows = []
     for case, levels, runoffs in zip(
-        cases, levels_mm_h, np.split(runoffs_mm_h, len(cases)), strict=True
+        runs, levels_mm_h, np.split(runoffs_mm_h, len(runs)), strict=True
     ):
         true_mm_h = levels[0][grid.places]
         mean_mm_h = float(true_mm_h.mean())
@@ -120,6 +129,7 @@ def lumping_errors(
     basins: Mapping[str, Basin],
     series: int = 10,
     *,
+    cases: Sequence[tuple[float, float]] | None = None,
     deviation_mm_h: float = 5,
     wet_start: bool = False,
     channels: bool = False,
@@ -136,6 +146,8 @@ def lumping_errors(
         The models, by name. Each is run for 80,000 s.
     series
         How many random series of rain to draw for each case. With 0, only steady rain is run.
+    cases
+        Each (μ in mm/h, γ in hours) to run. Without it, the source's 9.
     deviation_mm_h
         The noise's standard deviation, which the source does not give.
     wet_start
@@ -148,7 +160,7 @@ def lumping_errors(
     Returns
     -------
     DataFrame
-        One row for each basin, each of the source's 9 cases and each series, and for steady rain,
+        One row for each basin, each case and each series, and for steady rain of each μ,
         which has an infinite `correlation_h`: `basin`, `area_km2`, `mean_mm_h` (μ),
         `correlation_h` (γ), `series` and `error`.
 
@@ -172,8 +184,12 @@ def lumping_errors(
     """
     check_number("deviation_mm_h", deviation_mm_h, 0)
     first_seed = 1000 * check_count("seed", seed, 0)  # Each seed has its own 1,000 draws.
-    means, numbers = [5, 10, 20], range(check_count("series", series, 0, 1000))
-    cases = [*product(means, [np.inf], [0]), *product(means, [1.0, 2.0, 4.0], numbers)]
+    numbers = range(check_count("series", series, 0, 1000))
+    if cases is None:
+        cases = list(product([5, 10, 20], [1.0, 2.0, 4.0]))
+    _check_cases(cases, "mean_mm_h", "correlation_h")
+    runs = [(mean_mm_h, np.inf, 0) for mean_mm_h in dict.fromkeys(case[0] for case in cases)]
+    runs += [(*case, number) for case in cases for number in numbers]
 
     def rain_mm(mean_mm_h: float, correlation_h: float, number: int) -> Array:
         scored_mm = steady_mm = np.full(STEPS, mean_mm_h * DT_H)
@@ -183,7 +199,7 @@ def lumping_errors(
             )
         return np.append(steady_mm, scored_mm) if wet_start else scored_mm
 
-    rains_mm = np.array([rain_mm(*case) for case in cases])
+    rains_mm = np.array([rain_mm(*case) for case in runs])
 
     def one_basin(name: str) -> list[tuple]:
         distributed = basins[name] if channels else basins[name].hillslopes()
@@ -191,7 +207,7 @@ def lumping_errors(
         # Several basins keep the threads busy already.
         whole_mm_h = runoff_of_many(distributed, rains_mm, DT_H, is_threaded=len(basins) == 1)
         trues_mm_h = whole_mm_h[:, -STEPS:]
-        for case, all_mm, true_mm_h in zip(cases, rains_mm, trues_mm_h, strict=True):
+        for case, all_mm, true_mm_h in zip(runs, rains_mm, trues_mm_h, strict=True):
             lumped_mm_h = lumped.simulate(all_mm, DT_H).runoff_mm_h[-STEPS:]
             mean_mm_h = all_mm[-STEPS:].mean() / DT_H
             error = relative_rmse(true_mm_h, lumped_mm_h, mean_mm_h) if mean_mm_h else np.nan
@@ -229,3 +245,11 @@ def runoff_side_by_side(model: Distributed, storms_mm: ArrayLike, dt_h: float) -
     if not isinstance(model, Distributed):
         raise InputError(translate("Give a distributed model: a Basin, Hillslopes or a Slope."))
     return runoff_of_many(model, *storm_rows(storms_mm, dt_h))
+
+
+def _check_cases(cases: Sequence[Sequence[float]], *names: str) -> None:
+    if not np.iterable(cases) or {np.shape(case) for case in cases} != {(len(names),)}:
+        raise InputError(translate("Give cases as a list of ({names}).", names=", ".join(names)))
+    for case in cases:
+        for name, value in zip(names, case, strict=True):
+            check_positive(name, value)

@@ -15,6 +15,8 @@ from course_lib.teaching._explorer import Explorer, log_slider, slider
 
 __all__ = ["coarse_steps", "cut_off", "sine_in_and_out"]
 
+_LEAST_GAIN = 0.005
+
 
 def sine_in_and_out() -> Explorer:
     """A synthetic sine of rain on one slope, and the smaller sine that comes out."""
@@ -50,9 +52,8 @@ def sine_in_and_out() -> Explorer:
     )
 
 
-def cut_off() -> Explorer:
-    """The three gains, and the step that follows from a limiting gain."""
-    frequency = np.geomspace(0.01, 30, 500)
+def cut_off(beta: float = 5.7, length_ratio: float = 1) -> Explorer:
+    """The three gains, and the step that follows from a limiting gain. β starts as the source's."""
     figure = style.new_figure(4)
     axes = figure.subplots()
     (slope,) = axes.plot([], [], "--", color=style.GREEN, label=translate("Slope"))
@@ -61,7 +62,7 @@ def cut_off() -> Explorer:
     (corner,) = axes.plot([], [], "o:", color=style.RED, markevery=[1], label=translate("Cut-off"))
     axes.set(
         xlim=(0.01, 30),
-        ylim=(0.005, 1.3),
+        ylim=(_LEAST_GAIN, 1.3),
         xlabel=translate("Frequency F"),
         ylabel=translate("Gain"),
     )
@@ -69,32 +70,48 @@ def cut_off() -> Explorer:
     style.legend_below(figure)
 
     def update(beta: float, length_ratio: float, p_slope: float, gain: float) -> str:
+        step = optimal_step(p_slope, 0.75, beta, length_ratio, gain)
+        # The axis grows by whole decades, if it must, to hold the cut-off.
+        lowest = min(0.01, 10 ** np.floor(np.log10(0.1 / step)))
+        highest = 30 if 0.5 / step <= 30 else 300
+        axes.set_xlim(lowest, highest)
+        frequency = np.geomspace(lowest, highest, 500)
         gains = slope_gain(frequency, p_slope), channel_gain(frequency, 0.75, beta, length_ratio)
         for line, values in zip(
             (slope, channel, total), (*gains, gains[0] * gains[1]), strict=True
         ):
-            line.set_data(frequency, values)
-        step = optimal_step(p_slope, 0.75, beta, length_ratio, gain)
-        corner.set_data([0.01, 0.5 / step, 0.5 / step], [gain, gain, 0.005])
+            line.set_data(frequency, _down_to_the_axis(values))
+        corner.set_data([lowest, 0.5 / step, 0.5 / step], [gain, gain, _LEAST_GAIN])
         return translate(
             "Cut-off F = {frequency:.2f}     ΔT = {step:.3f}", frequency=0.5 / step, step=step
         )
 
     controls = {
-        "beta": log_slider("β", 5.7, 0.01, 10),
-        "length_ratio": log_slider(translate("Channel length Y"), 1, 0.3, 30),
+        "beta": log_slider("β", beta, 0.01, 10),
+        "length_ratio": log_slider(
+            translate("Channel length Y"), length_ratio, 0.3, max(30, 5 * length_ratio)
+        ),
         "p_slope": slider("Pₛ", 0.6, 0.3, 1, 0.05),
         "gain": slider(translate("Limiting gain"), 0.05, 0.01, 0.5, 0.01),
     }
     return Explorer(figure, controls, update, [slope, channel, total, corner])
 
 
+def _down_to_the_axis(gains: Array) -> Array:
+    """A curve that ends on the foot of the log paper, and is left out below it."""
+    is_drawn = np.convolve(gains > _LEAST_GAIN, [1, 1, 1], "same") > 0
+    return np.where(is_drawn, np.maximum(gains, _LEAST_GAIN), np.nan)
+
+
 def coarse_steps(rain: ArrayLike, dt: float) -> Explorer:
-    """The basin's outflow for a finely stepped `rain`, and for its averages over ΔT."""
+    """The basin's outflow for a finely stepped `rain`, and for its averages over ΔT.
+
+    Where the channel is too slow to answer within the rain, the rain is repeated.
+    """
     rain = check_series("rain", rain)
     time = dt * np.arange(1, len(rain) + 1)
     figure, rain_axes, flow_axes = style.rain_over_flow(4.6)
-    rain_axes.plot(time, rain, color=style.BLACK, linewidth=1)
+    (fine,) = rain_axes.plot(time, rain, color=style.BLACK, linewidth=1)
     (averaged,) = rain_axes.plot([], [], color=style.RED, linewidth=1.2)
     rain_axes.set_ylabel(translate("Rain R"))
     (true,) = flow_axes.plot(
@@ -111,14 +128,21 @@ def coarse_steps(rain: ArrayLike, dt: float) -> Explorer:
     style.legend_below(figure)
 
     @lru_cache(maxsize=4)
-    def outflow(step: float, beta: float, length_ratio: float) -> Array:
-        return route(step_average(rain, dt, step), dt, 0.6, 0.75, beta, length_ratio, cells=20)[1]
+    def outflow(step: float, beta: float, length_ratio: float, repeats: int) -> Array:
+        averages = step_average(np.tile(rain, repeats), dt, step)
+        return route(averages, dt, 0.6, 0.75, beta, length_ratio, cells=20)[1]
 
     def update(step: float, beta: float, length_ratio: float) -> str:
-        flows = outflow(dt, beta, length_ratio), outflow(step, beta, length_ratio)
-        averaged.set_data(time, step_average(rain, dt, step))
-        true.set_data(time, flows[0])
-        coarse.set_data(time, flows[1])
+        needed = 2 * (1 + beta * length_ratio**0.75)  # Twice a wave's time from ridge to outlet.
+        repeats = 2 ** int(np.ceil(np.log2(max(1, needed / time[-1]))))
+        all_rain = np.tile(rain, repeats)
+        all_time = dt * np.arange(1, len(all_rain) + 1)
+        flows = [outflow(each, beta, length_ratio, repeats) for each in (dt, step)]
+        fine.set_data(all_time, all_rain)
+        averaged.set_data(all_time, step_average(all_rain, dt, step))
+        true.set_data(all_time, flows[0])
+        coarse.set_data(all_time, flows[1])
+        flow_axes.set_xlim(0, all_time[-1])
         return translate(
             "Error {error:.1%} of the mean rain     The rule gives ΔT = {step:.2f}",
             error=relative_rmse(flows[0], flows[1], rain.mean()),
@@ -130,4 +154,4 @@ def coarse_steps(rain: ArrayLike, dt: float) -> Explorer:
         "beta": log_slider("β", 0.15, 0.05, 6),
         "length_ratio": log_slider(translate("Channel length Y"), 1, 1, 10),
     }
-    return Explorer(figure, controls, update, [averaged, true, coarse])
+    return Explorer(figure, controls, update, [fine, averaged, true, coarse])

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from course_lib._base.checks import Array
+from course_lib._base.checks import Array, check_positive
 from course_lib.language import translate
 from course_lib.lumping_experiments._rain_grid import DT_H, STEPS, RainGrid
 from course_lib.rainfall.synthetic import block_average, coloured_noise_rain
@@ -21,7 +22,9 @@ __all__ = ["patchy_rain", "unsteady_rain"]
 _HOURS = DT_H * np.arange(1, STEPS + 1)
 
 
-def patchy_rain(basin: Basin) -> Explorer:
+def patchy_rain(
+    basin: Basin, mean_mm_h: float = 5, variation: float = 1, correlation_m: float = 500
+) -> Explorer:
     """A synthetic field and its block average, and the distributed model's answer to each."""
     grid = RainGrid(basin.catchment)
     figure = style.new_figure(3.7)
@@ -77,10 +80,13 @@ def patchy_rain(basin: Basin) -> Explorer:
     sizes = dict(
         zip(["250", "750", "1500", "3000", translate("whole")], grid.block_cells(), strict=True)
     )
+    step_mm_h = _round_down(mean_mm_h / 5)
     controls = {
-        "mean_mm_h": slider(translate("Mean μ (mm/h)"), 5, 1, 20, 1),
-        "variation": slider(translate("Variation δ"), 1, 0, 1.5, 0.1),
-        "correlation_m": slider(translate("Patch size α (m)"), 500, 250, 3000, 250),
+        "mean_mm_h": slider(
+            translate("Mean μ (mm/h)"), mean_mm_h, step_mm_h, 20 * step_mm_h, step_mm_h
+        ),
+        "variation": slider(translate("Variation δ"), variation, 0, 1.5, 0.1),
+        "correlation_m": slider(translate("Patch size α (m)"), correlation_m, 250, 3000, 250),
         "block_cells": choice_slider(translate("Blocks (m)"), sizes, 6),
     }
     runoffs_mm_h = _a_slider_at_a_time(run_all, controls)
@@ -92,15 +98,22 @@ def patchy_rain(basin: Basin) -> Explorer:
     return Explorer(figure, controls, update, [*images, *on_top, true_line, averaged_line])
 
 
-def unsteady_rain(basin: Basin) -> Explorer:
+def unsteady_rain(
+    basin: Basin, mean_mm_h: float = 10, correlation_h: float = 2, deviation_mm_h: float = 5
+) -> Explorer:
     """The basin, distributed and lumped, under a synthetic series of rain."""
     lumped = basin.lump()
     figure, rain_axes, flow_axes = style.rain_over_flow()
     rain = style.draw_rain(rain_axes, _HOURS, np.zeros(STEPS), label=translate("Synthetic rain"))
-    rain_axes.set_ylim(45, 0)
     lines = waves.model_lines(flow_axes)
-    flow_axes.set(ylim=(0, 35), xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)"))
+    flow_axes.set(xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)"))
     style.legend_below(figure)
+    step_mm_h = _round_down(mean_mm_h / 10)
+
+    def top_for(values_mm_h: ArrayLike) -> float:
+        """An axis's end. It goes by doubling, so that the figure is seldom drawn anew."""
+        least_mm_h = 25 * step_mm_h
+        return least_mm_h * 2 ** np.ceil(np.log2(max(1, np.max(values_mm_h) / least_mm_h)))
 
     def update(mean_mm_h: float, correlation_h: float, deviation_mm_h: float) -> str:
         rain_mm = coloured_noise_rain(STEPS, DT_H, mean_mm_h, deviation_mm_h, correlation_h, seed=0)
@@ -108,17 +121,29 @@ def unsteady_rain(basin: Basin) -> Explorer:
         runs = [model.simulate(rain_mm, DT_H).runoff_mm_h for model in (basin, lumped)]
         for line, runoff_mm_h in zip(lines, runs, strict=True):
             line.set_data(_HOURS, runoff_mm_h)
+        rain_axes.set_ylim(top_for(rain_mm / DT_H), 0)
+        flow_axes.set_ylim(0, top_for(runs))
         return translate(
             "Lumping error {error:.3f}",
             error=relative_rmse(runs[0], runs[1], rain_mm.mean() / DT_H),
         )
 
     controls = {
-        "mean_mm_h": slider(translate("Mean μ (mm/h)"), 10, 2, 25, 1),
-        "correlation_h": log_slider(translate("Correlation time γ (h)"), 2, 0.1, 20),
-        "deviation_mm_h": slider(translate("Deviation σ (mm/h)"), 5, 0, 10, 0.5),
+        "mean_mm_h": slider(
+            translate("Mean μ (mm/h)"), mean_mm_h, 2 * step_mm_h, 25 * step_mm_h, step_mm_h
+        ),
+        "correlation_h": log_slider(translate("Correlation time γ (h)"), correlation_h, 0.1, 20),
+        "deviation_mm_h": slider(
+            translate("Deviation σ (mm/h)"), deviation_mm_h, 0, 10 * step_mm_h, step_mm_h / 2
+        ),
     }
     return Explorer(figure, controls, update, [rain, *lines])
+
+
+def _round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(check_positive("mean_mm_h", value)))
+    return float(power * max(digit for digit in (1, 2, 5) if digit * power <= 1.001 * value))
 
 
 _MOST_KEPT = 1000

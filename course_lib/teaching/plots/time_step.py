@@ -23,7 +23,10 @@ def coarse_rain(rain_mm: ArrayLike, dt_h: float, steps_h: list[float]) -> Figure
     panels = figure.subplots(1, len(steps_h), sharey=True, squeeze=False)[0]
     for axes, step_h in zip(panels, steps_h, strict=True):
         style.draw_rain(axes, hours, step_average(rain_mm, dt_h, step_h))
-        axes.set(title=translate("Step {hours:g} h", hours=step_h), xlabel=translate("Hours"))
+        title = translate("Step {hours:g} h", hours=step_h)
+        if step_h < 1:
+            title = translate("Step {minutes:.3g} min", minutes=60 * step_h)
+        axes.set(title=title, xlabel=translate("Hours"))
     panels[0].invert_yaxis()
     panels[0].set_ylabel(translate("Rain (mm/h)"))
     return figure

@@ -68,7 +68,7 @@ def field_checks(basin: Basin, mean_mm_h: float, variation: float, correlation_m
     histogram_axes.set(
         xlabel=translate("Rain (mm/h)"), ylabel=translate("Probability density (h/mm)")
     )
-    lags = np.arange(16)
+    lags = np.arange(np.clip(round(2.7 * correlation_m / 250), 6, 32))  # Until it has died away.
     correlation = [
         np.corrcoef(fields[:, lag:].ravel(), fields[:, : fields.shape[1] - lag].ravel())[0, 1]
         for lag in lags
@@ -162,7 +162,8 @@ def conclusions(averaging: pd.DataFrame, lumping: pd.DataFrame) -> Table:
     """The source's six conclusions, each as a ratio of errors, with its median and its spread.
 
     A conclusion holds if the middle 80% of the ratios agree with it, and mostly holds if their
-    median does. "About 1" is from 0.75 to 1.33. A rise or a fall of under 5% is too small to tell.
+    median does. "About 1" is from 0.75 to 1.33. One scale serves every row: a rise or a fall of
+    under 5% is too small to tell, and a steady one that is still about 1 is a weak effect.
     """
     blocks = averaging[averaging.level > 1].set_index(
         ["mean_mm_h", "variation", "correlation_m", "field", "level"]
@@ -244,8 +245,14 @@ def conclusions(averaging: pd.DataFrame, lumping: pd.DataFrame) -> Table:
         verdict = translate("mostly") if least < median < most else translate("no")
         if least < low and high < most:
             verdict = translate("yes")
-        if 1 in (least, most) and abs(median - 1) < 0.05:
+        is_slight, is_small = abs(median - 1) < 0.05, near_one[0] < median < near_one[1]
+        is_weak = is_small and not is_slight and not low <= 1 <= high
+        if 1 not in (least, most):  # The source expects no effect.
+            verdict = translate("nearly: a weak effect") if is_weak else verdict
+        elif is_small and not is_weak:
             verdict = translate("too small to tell")
+        elif is_weak and least < median < most:
+            verdict = translate("only a weak effect")
         rows.append((claim, measure, expected, f"{median:.2f} ({low:.2f} … {high:.2f})", verdict))
     heading = (
         translate("The source concludes"),
