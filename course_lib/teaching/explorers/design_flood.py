@@ -23,7 +23,7 @@ from course_lib.teaching.plots import _paper as paper
 __all__ = ["flood_frequency"]
 
 
-def flood_frequency(study: Study) -> Explorer:
+def flood_frequency(study: Study, return_period: float = 100) -> Explorer:
     """The flood frequency curve and the cover ratio, with a slider for the model's losses.
 
     It simulates 10,000 years, and 1,000 storms of the T-year rain. Of the 8,000 driest years, every
@@ -43,9 +43,14 @@ def flood_frequency(study: Study) -> Explorer:
     years_each = np.repeat([1, together], [count // 5, 4 * count // 5 // together])
     totals_mm = totals_mm[years_each.cumsum() - (years_each + 1) // 2]
 
+    start_p, start_alpha = by_level(study.cascade)
+    mean_p = float(np.mean(study.cascade.p))
+
     def cascade_at(p: float, factor: float) -> Cascade:
-        alpha = (factor * by_level(study.cascade)[1]).clip(0.05, 1000).tolist()
-        return Cascade(p, alpha, levels, duration_h=study.cascade.duration_h)
+        """The slider holds the levels' mean p, and they keep their proportions."""
+        each_p = (start_p * (p / mean_p)).clip(0, 0.5).tolist() if mean_p else p
+        alpha = (factor * start_alpha).clip(0.05, 1000).tolist()
+        return Cascade(each_p, alpha, levels, duration_h=study.cascade.duration_h)
 
     def annual_peaks_m3s(cascade: Cascade, model: RunoffModel) -> Array:
         return np.repeat(peak_discharges(totals_mm, cascade, model), years_each)
@@ -60,19 +65,21 @@ def flood_frequency(study: Study) -> Explorer:
     paper_axes.set_title(translate("{text}, lumped", text=title) if is_distributed else title)
     storm_axes.set_title(translate("{count:,} synthetic storms", count=storms))
     start_m3s = flood_quantile(annual_peaks_m3s(study.cascade, model), curve_years)
-    paper_axes.plot(start_m3s, paper.height_of(curve_years), color=style.PALE, linewidth=4)
-    (curve,) = paper_axes.plot([], [], color=style.BLACK)
-    (point,) = paper_axes.plot([], [], "o", color=style.RED, markersize=8)
+    heights = paper.height_of(curve_years)
+    paper_axes.plot(start_m3s, heights, color=style.PALE, lw=4, label=translate("Your input"))
+    (curve,) = paper_axes.plot([], [], color=style.BLACK, label=translate("As the sliders stand"))
+    (point,) = paper_axes.plot(
+        [], [], "o", color=style.RED, markersize=8, label=translate("The T-year flood")
+    )
     limits = (start_m3s[-1] / 200, 10 * start_m3s[-1])
     paper.rule_paper(paper_axes, translate("Annual peak from synthetic storms (m³/s)"), limits)
-    edges = np.geomspace(*limits, 90)
-    bars = storm_axes.stairs(np.zeros(89), edges, fill=True, color=style.SKY)
+    bars = storm_axes.stairs([0], limits, fill=True, color=style.SKY)
     line = storm_axes.axvline(limits[0], color=style.RED)
     storm_axes.set(
-        ylim=(0, 20),
         xlabel=translate("Peaks of the T-year rain (m³/s)"),
         ylabel=translate("Share of the storms (%)"),
     )
+    style.legend_below(figure)
 
     def update(p: float, factor: float, years: float, **losses: float) -> str:
         loss, rain_mm = losses[losses_name], study.daily_rain.quantile(years)
@@ -81,25 +88,32 @@ def flood_frequency(study: Study) -> Explorer:
             np.full(storms, rain_mm), cascade_at(p, factor), with_losses(loss), seed=1
         )
         flood_m3s = flood_quantile(annual_m3s, years)
-        curve.set_data(flood_quantile(annual_m3s, curve_years), paper.height_of(curve_years))
+        curve_m3s = flood_quantile(annual_m3s, curve_years)
+        curve.set_data(curve_m3s, heights)
         point.set_data([flood_m3s], [paper.height_of(years)])
-        bars.set_data(100 * np.histogram(storms_m3s, edges)[0] / storms)
         line.set_xdata([flood_m3s] * 2)
+        low, high = paper.widened(limits, np.concatenate([start_m3s, curve_m3s, storms_m3s]))
+        edges = np.geomspace(low, high, round(27 * np.log10(high / low)) + 1)  # 27 bars a decade.
+        shares = 100 * np.histogram(storms_m3s, edges)[0] / storms
+        bars.set_data(shares, edges)
+        top = next(each for each in (20, 50, 100) if shares.max() <= each)
+        storm_axes.set(xlim=(low, high), ylim=(0, top))
         return translate(
-            "{years:g}-year rain {rain:.0f} mm     {years:g}-year flood {flood:.0f} m³/s     "
+            "{years:g}-year rain {rain:.0f} mm     {years:g}-year flood {flood} m³/s     "
             "Cover ratio {cover:.2f}",
             years=years,
             rain=rain_mm,
-            flood=flood_m3s,
+            flood=f"{flood_m3s:.0f}" if flood_m3s >= 100 else f"{flood_m3s:.3g}",
             cover=np.mean(storms_m3s <= flood_m3s),
         )
 
+    periods = sorted({2, 5, 10, 30, 50, 100, 200, return_period})
     controls = {
-        "p": slider("p", float(np.mean(study.cascade.p)), 0, 0.4, 0.01),
+        "p": slider("p", mean_p, 0, 0.4, 0.01),
         "factor": log_slider(translate("α, as a multiple"), 1, 0.25, 10),
         losses_name: losses_control,
         "years": choice_slider(
-            translate("Return period T"), {str(n): n for n in (2, 5, 10, 30, 50, 100, 200)}, 100
+            translate("Return period T"), {f"{n:g}": n for n in periods}, return_period
         ),
     }
     return Explorer(figure, controls, update, [curve, point, bars, line])

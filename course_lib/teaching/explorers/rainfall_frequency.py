@@ -19,10 +19,16 @@ __all__ = ["record_length"]
 _RECORDS = 40
 
 
-def record_length(truth: Distribution) -> Explorer:
-    """Forty synthetic records drawn from `truth`, and the curve that each would have given."""
-    records_mm = np.maximum(truth.sample(_RECORDS * 500, seed=0), 0).reshape(_RECORDS, 500)
-    years = np.append(paper.YEARS[::3], [1000, 100])
+def record_length(
+    truth: Distribution, return_period: float = 100, *, length: int = 30, name: str = "ln3"
+) -> Explorer:
+    """Forty synthetic records drawn from `truth`, and the curve that each would have given.
+
+    It opens with records of `length` years, fitted by the distribution `name`.
+    """
+    lengths = sorted({10, 15, 20, 30, 50, 80, 130, 200, 500, length})
+    records_mm = truth.sample(_RECORDS * lengths[-1], seed=0).clip(0).reshape(_RECORDS, -1)
+    years = np.append(paper.YEARS[::3], [1000, return_period])
     figure = style.new_figure(4.4)
     axes = figure.subplots()
     fits = LineCollection(
@@ -35,14 +41,10 @@ def record_length(truth: Distribution) -> Explorer:
         color=style.BLACK,
         label=translate("The truth"),
     )
-    (found,) = axes.plot(
-        [], [], "|", color=style.RED, markersize=12, label=translate("Their 100-year rain")
-    )
-    paper.rule_paper(
-        axes,
-        translate("Largest daily rain (mm)"),
-        (float(truth.quantile(2)) / 3, 2 * float(truth.quantile(1000))),
-    )
+    label = translate("Their {years:g}-year rain", years=return_period)
+    (found,) = axes.plot([], [], "|", color=style.RED, markersize=12, label=label)
+    limits = float(truth.quantile(2)) / 3, 2 * float(truth.quantile(1000))
+    paper.rule_paper(axes, translate("Largest daily rain (mm)"), limits)
     style.legend_below(figure)
 
     @cache
@@ -59,27 +61,25 @@ def record_length(truth: Distribution) -> Explorer:
             [np.column_stack([curve[:-1], paper.height_of(years[:-1])]) for curve in curves]
         )
         estimates_mm = np.array([curve[-1] for curve in curves])
-        found.set_data(estimates_mm, np.full(len(curves), paper.height_of(100)))
+        found.set_data(estimates_mm, np.full(len(curves), paper.height_of(return_period)))
+        axes.set_xlim(paper.widened(limits, estimates_mm))
         low, high = np.percentile(estimates_mm, [5, 95]) if curves else (0, 0)
         return translate(
-            "True 100-year rain {true:.0f} mm     90% of the fits give {low:.0f} to {high:.0f} "
-            "mm     Failed fits {failed}",
-            true=truth.quantile(100),
+            "True {years:g}-year rain {true:.0f} mm     90% of the fits give {low:.0f} to "
+            "{high:.0f} mm     Failed fits {failed}",
+            years=return_period,
+            true=truth.quantile(return_period),
             low=low,
             high=high,
             failed=_RECORDS - len(curves),
         )
 
     controls = {
-        "length": choice_slider(
-            translate("Years of record"),
-            {str(n): n for n in (10, 15, 20, 30, 50, 80, 130, 200, 500)},
-            30,
-        ),
+        "length": choice_slider(translate("Years of record"), {str(n): n for n in lengths}, length),
         "name": dropdown(
             translate("Distribution"),
-            {distribution_name(name): name for name in DISTRIBUTIONS},
-            "ln3",
+            {distribution_name(each): each for each in DISTRIBUTIONS},
+            name,
         ),
     }
     return Explorer(figure, controls, update, [fits, true, found])

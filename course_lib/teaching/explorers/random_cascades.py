@@ -34,10 +34,14 @@ def level_by_level(total_mm: float = 200) -> Explorer:
         storm_mm = Cascade(p, alpha).disaggregate([total_mm], round(seed))[0]
         for level, bar in enumerate(bars):
             bar.set_data(storm_mm.reshape(2**level, -1).sum(axis=1) / (24 / 2**level))
+        peak_mm_h = storm_mm.max() / (24 / 128)
+        # The whole day's rain in one step is 5.3 times the total an hour, so the last always holds.
+        limits_mm_h = total_mm * np.array([0.5, 1, 2, 6])
+        panels[0].set_ylim(limits_mm_h[limits_mm_h.searchsorted(peak_mm_h)], 0)
         return translate(
             "Total {total:.0f} mm     Heaviest step {peak:.0f} mm/h     Dry steps {dry:.0%}",
             total=storm_mm.sum(),
-            peak=storm_mm.max() / (24 / 128),
+            peak=peak_mm_h,
             dry=np.mean(storm_mm == 0),
         )
 

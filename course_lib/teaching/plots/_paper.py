@@ -29,6 +29,14 @@ def rule_paper(axes: Axes, xlabel: str, limits: tuple[float, float]) -> None:
     style.log_scale(axes, "x")
 
 
+def widened(limits: tuple[float, float], values: ArrayLike) -> tuple[float, float]:
+    """The limits, moved out by factors of three to hold the values. Zero has no place on them."""
+    shown = np.append(values, limits)
+    shown = shown[shown > 0]
+    down, up = np.ceil(np.log([limits[0] / shown.min(), shown.max() / limits[1]]) / np.log(3))
+    return limits[0] / 3**down, limits[1] * 3**up
+
+
 def plotted(values: ArrayLike) -> tuple[Array, Array]:
     """A sample's points, at Cunnane's positions."""
     values = np.sort(check_series("values", values))

@@ -18,7 +18,7 @@ __all__ = ["cover_ratio", "flood_paper", "intensities", "peaks_of_one_rain", "th
 def three_storms(study: Study, total_mm: float) -> Figure:
     """Three synthetic storms with one total, and their floods."""
     storms_mm = study.cascade.disaggregate([total_mm] * 3, seed=1)
-    dt_h = 24 / storms_mm.shape[1]
+    dt_h = study.cascade.duration_h / storms_mm.shape[1]
     figure = style.new_figure(3.8)
     panels = figure.subplots(2, 3, height_ratios=[1, 2], sharey="row")
     # A slow basin peaks long after the rain, and the panel must reach that far.
@@ -78,9 +78,9 @@ def flood_paper(
     paper.rule_paper(
         axes,
         translate("Annual peak from synthetic storms (m³/s)"),
-        (max(axes.dataLim.x0, 1), 1.2 * axes.dataLim.x1),
+        (max(axes.dataLim.x0, axes.dataLim.x1 / 10_000), 1.2 * axes.dataLim.x1),
     )
-    style.legend_below(figure, 6)
+    style.legend_below(figure, 7)
     return figure
 
 

@@ -49,8 +49,16 @@ def exceedance(values: ArrayLike, distribution: Distribution, return_period: flo
     return figure
 
 
-def probability_paper(values: ArrayLike, distributions: Mapping[str, Distribution]) -> Figure:
-    """The sample and fitted distributions on lognormal paper."""
+def probability_paper(
+    values: ArrayLike,
+    distributions: Mapping[str, Distribution],
+    *,
+    curves_mm: Mapping[str, Mapping[float, float]] | None = None,
+) -> Figure:
+    """The sample and fitted distributions on lognormal paper.
+
+    `curves_mm` adds named curves, each as the rain by return period.
+    """
     figure = style.new_figure(4.6)
     axes = figure.subplots()
     rain_mm, heights = paper.plotted(values)
@@ -62,6 +70,8 @@ def probability_paper(values: ArrayLike, distributions: Mapping[str, Distributio
             ("-", "--", "-.")[number % 3],
             label=distribution_name(name),
         )
+    for name, curve_mm in (curves_mm or {}).items():
+        axes.plot(list(curve_mm.values()), paper.height_of(list(curve_mm)), label=name)
     paper.rule_paper(
         axes,
         translate("Largest daily rain (mm)"),

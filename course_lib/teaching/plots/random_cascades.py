@@ -1,18 +1,18 @@
 """Figures of lesson 10."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from course_lib._base.checks import check_rain_series
+from course_lib._base.checks import Array, check_rain_series
 from course_lib.language import translate
 from course_lib.rainfall.cascade import Cascade
 from course_lib.teaching import _style as style
 
-__all__ = ["by_time_scale", "generator", "histograms", "wettest_days"]
+__all__ = ["by_time_scale", "generator", "histograms", "synthetic_days", "wettest_days"]
 
 
 def wettest_days(rain_mm: pd.Series) -> Figure:
@@ -26,6 +26,22 @@ def wettest_days(rain_mm: pd.Series) -> Figure:
         style.draw_rain(axes, dt_h * np.arange(1, len(depths_mm) + 1), depths_mm)
         axes.set(
             title=f"{day:%Y-%m-%d}: {total_mm:.0f} mm",
+            xlabel=translate("Hours"),
+            xticks=range(0, 25, 6),
+        )
+    panels[0].invert_yaxis()
+    panels[0].set_ylabel(translate("Rain (mm/h)"))
+    return figure
+
+
+def synthetic_days(storms_mm_h: Sequence[Array]) -> Figure:
+    """A panel for each storm, which is a day's intensities in equal steps."""
+    figure = style.new_figure(2.7)
+    panels = figure.subplots(1, len(storms_mm_h), sharey=True, squeeze=False)[0]
+    for axes, rain_mm_h in zip(panels, storms_mm_h, strict=True):
+        axes.stairs(rain_mm_h, np.linspace(0, 24, len(rain_mm_h) + 1), fill=True, color=style.BLUE)
+        axes.set(
+            title=translate("Synthetic, {total:g} mm", total=24 * np.mean(rain_mm_h)),
             xlabel=translate("Hours"),
             xticks=range(0, 25, 6),
         )
