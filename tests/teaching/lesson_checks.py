@@ -124,10 +124,11 @@ def solutions(path, watcher):
     lesson, names = Lesson(path, watcher), watcher.names
     number_of_lesson = str(int(lesson.path.name[:2]))
     functions = exercises._function_exercises(number_of_lesson)
-    known = exercises._short_exercises(number_of_lesson) | functions
+    seed = names["seed"] if number_of_lesson == "19" else None
+    known = exercises._short_exercises(number_of_lesson, seed) | functions
     seen, written = [], {}
     for place, cell in enumerate(lesson.cells):
-        if not (found := re.search(r'^check\("(.+?)", (\w+)\)', cell.source, re.M)):
+        if not (found := re.search(r'^check\("(.+?)", (\w+)[,)]', cell.source, re.M)):
             continue
         number, name = found.groups()
         seen.append(number)
@@ -137,11 +138,11 @@ def solutions(path, watcher):
             assert folded, "a folded hint and a folded solution must follow"
             scope = names | written  # A solution may call the functions written before it.
             exec(re.search(r"```python\n(.*?)```", solution.source, re.S)[1], scope)
-            verdict = check(number, scope[name])
+            verdict = check(number, scope[name], seed=seed)
             assert verdict.status == "right", f"the solution in {solution.id} gets: {verdict}"
             # The slips are the library's, so the other edition would only repeat them.
             for slip, cause in known[number].slips.items() if lesson.edition == "en" else ():
-                verdict = check(number, slip)
+                verdict = check(number, slip, seed=seed)
                 assert verdict.status == "slip" and cause in verdict.message, (cause, verdict)
             if number in functions:
                 written[name] = scope[name]
@@ -151,7 +152,7 @@ def solutions(path, watcher):
                 assert list(inspect.signature(stub).parameters) == list(cases[0]), list(cases[0])
                 assert "dt_h" not in cases[0] or len({case["dt_h"] for case in cases}) > 1, "1 dt_h"
     assert len(seen) >= 3 and sorted(seen) == sorted(known), f"{path} checks {seen}"
-    assert functions or number_of_lesson == "0", f"{path} has no function to write"
+    assert functions or number_of_lesson in ("0", "19"), f"{path} has no function to write"
 
 
 def untranslated(text, lesson):

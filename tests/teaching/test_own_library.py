@@ -44,7 +44,7 @@ def test_every_worked_solution_goes_into_one_file_that_needs_no_course():
     assert FILE.read_text().count("import numpy") == FILE.read_text().count("def euler") == 1
 
 
-@pytest.mark.parametrize("lesson", list(exercises._LESSONS)[1:])
+@pytest.mark.parametrize("lesson", list(exercises._LESSONS)[1:19])
 def test_each_lesson_keeps_its_functions_by_their_known_names(lesson):
     code = "\n".join(cells_of(lesson).values())
     checked = dict(re.findall(r'^check\("(.+)", (my_\w+)\)', code, re.M))

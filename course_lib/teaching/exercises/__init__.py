@@ -37,7 +37,9 @@ _LESSONS = {
     "16": ("channels_and_dams", 3, "my_reaches my_dam"),
     "17": ("rain_intensity", 4, "my_storm my_hydrograph"),
     "18": ("design_storms", 3, "my_stretch my_design_flood"),
+    "19": ("audit_a_study", 3, ""),
 }
+_SEEDED = "19"  # The one lesson whose answers follow its input.
 _NUMBERS = {
     name: f"{lesson}.{count + place}"
     for lesson, (_, count, names) in _LESSONS.items()
@@ -47,7 +49,7 @@ _NUMBERS = {
 _passed: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
-def check(number: str, answer: object = None) -> Verdict:
+def check(number: str, answer: object = None, *, seed: int | None = None) -> Verdict:
     """Check the answer to an exercise.
 
     Parameters
@@ -57,6 +59,8 @@ def check(number: str, answer: object = None) -> Verdict:
     answer
         A number, a letter or a function. A function is run on several inputs. `None`, `...` and
         a function whose body is still `...` mean not answered yet.
+    seed
+        In lesson 19 only: the seed of the study that was audited.
 
     Returns
     -------
@@ -79,11 +83,18 @@ def check(number: str, answer: object = None) -> Verdict:
                 number=number,
             )
         )
+    if (lesson == _SEEDED) != (seed is not None):
+        raise InputError(
+            translate(
+                "Give check a seed in lesson 19, and in no other, as in {example}.",
+                example='check("19.1", answer, seed=study.seed)',
+            )
+        )
     answer = _readers_own(answer)
     if answer is None or answer is ... or is_stub(answer):  # Before any answer is computed.
         words = translate("Exercise {number} is waiting for your answer.", number=number)
         return Verdict("waiting", words, _exercise=number)
-    exercises = _short_exercises(lesson) if is_short else _function_exercises(lesson)
+    exercises = _short_exercises(lesson, seed) if is_short else _function_exercises(lesson)
     verdict = exercises[number].judge(answer)
     if not is_short and verdict.status == "right":
         with suppress(TypeError):  # Not every callable can be remembered.
@@ -142,8 +153,9 @@ def _module_of(lesson: str) -> ModuleType:
     return import_module(f"{__name__}._{_LESSONS[lesson][0]}")
 
 
-def _short_exercises(lesson: str) -> dict[str, Exercise]:
-    return _module_of(lesson).short_exercises()
+def _short_exercises(lesson: str, seed: int | None = None) -> dict[str, Exercise]:
+    make = _module_of(lesson).short_exercises
+    return make() if seed is None else make(seed)
 
 
 def _function_exercises(lesson: str) -> dict[str, FunctionExercise]:

@@ -61,6 +61,12 @@ def course_map() -> Figure:
             style.arrow(upper, (place - 0.57, 0.5), (place - 0.43, 0.5))
     for place, part in enumerate(practice):
         _box(lower, place, part, style.GREEN)
+    project = (
+        translate("The final project"),
+        translate("Can you trust\nsomeone else's\nstudy?"),
+        "19",
+    )
+    _box(lower, 2, project, style.PINK)
     return figure
 
 
@@ -72,4 +78,6 @@ def _box(axes: Axes, place: int, part: tuple[str, str, str], color: str) -> None
     axes.text(place, 0.86, title, ha="center", va="center", size=12)
     axes.text(place, 0.5, question, ha="center", va="center")
     numbers = translate("Lessons {numbers}", numbers=lessons)
+    if lessons.isdigit():
+        numbers = translate("Lesson {number}", number=lessons)
     axes.text(place, 0.13, numbers, ha="center", va="center")
