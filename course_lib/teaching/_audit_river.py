@@ -65,7 +65,7 @@ def made_up_river(random: np.random.Generator) -> River:
         times = pd.date_range(f"{day} 01:00", periods=_HOURS, freq="h", name="time")
         floods.append(pd.DataFrame({"rain_mm": rain_mm, "stage_m": stage_m(flow_m3s)}, times))
         floods[-1].attrs["synthetic"] = True
-    design_mm = _storm(random, 10 * random.integers(28, 35), 0.1)
+    design_mm = _storm(random, 10 * int(random.integers(28, 35)), 0.1)
     return River(
         area_km2=area_km2,
         whole_basin_km2=round(area_km2 * random.uniform(1.2, 1.35), 1),

@@ -124,6 +124,16 @@ def test_faults_as_people_give_them(seed, answer, words):
     assert words in verdict.message and 'data-exercise="19.2"' in verdict._repr_html_()
 
 
+def test_the_peak_between_two_hours_is_named_where_it_is_too_high(names):
+    messages = []
+    for seed in SEEDS[:6]:
+        study, _, right = _case(seed)
+        fine_mm = np.repeat(right.runoff_ratio * study.design_rain_mm.to_numpy() / 60, 60)
+        runoff_mm_h = names["runoff_of"](fine_mm, 1 / 60, right.k, 0.6, right.lag_h)
+        messages.append(check("19.3", runoff_mm_h.max() * study.area_km2 / 3.6, seed=seed).message)
+    assert {"between two hours" in each for each in messages if "Right" not in each} == {True}
+
+
 def test_a_seed_is_needed_here_and_nowhere_else():
     for number, seed in [("19.1", None), ("0.1", 3)]:
         with pytest.raises(InputError, match=r"seed=study\.seed"):

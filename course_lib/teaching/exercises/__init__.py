@@ -83,6 +83,10 @@ def check(number: str, answer: object = None, *, seed: int | None = None) -> Ver
                 number=number,
             )
         )
+    answer = _readers_own(answer)
+    if answer is None or answer is ... or is_stub(answer):  # Before any answer is computed.
+        words = translate("Exercise {number} is waiting for your answer.", number=number)
+        return Verdict("waiting", words, _exercise=number)
     if (lesson == _SEEDED) != (seed is not None):
         raise InputError(
             translate(
@@ -90,10 +94,6 @@ def check(number: str, answer: object = None, *, seed: int | None = None) -> Ver
                 example='check("19.1", answer, seed=study.seed)',
             )
         )
-    answer = _readers_own(answer)
-    if answer is None or answer is ... or is_stub(answer):  # Before any answer is computed.
-        words = translate("Exercise {number} is waiting for your answer.", number=number)
-        return Verdict("waiting", words, _exercise=number)
     exercises = _short_exercises(lesson, seed) if is_short else _function_exercises(lesson)
     verdict = exercises[number].judge(answer)
     if not is_short and verdict.status == "right":

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from course_lib.design_flood import route_peaks
 from course_lib.language import translate
 from course_lib.runoff.storage import Kimura
 from course_lib.runoff.units import to_discharge_m3s
@@ -10,6 +11,8 @@ from course_lib.teaching._audit_river import P
 from course_lib.teaching.audit import _FAULTS, _case, _report_on
 from course_lib.teaching.exercises._checker import Exercise, Verdict
 from course_lib.teaching.exercises._function_checker import FunctionExercise
+
+_TOLERANCE_M3S = 15
 
 
 class _Faults(Exercise):
@@ -45,7 +48,8 @@ def short_exercises(seed: int = 1) -> dict[str, Exercise]:
     study, letters, right = _case(seed)
     hindsight = _report_on(study, {"hindsight"})
     larger = study.whole_basin_km2 / study.area_km2
-    gross = Kimura(right.k, P, right.lag_h).simulate(study.design_rain_mm.to_numpy(), 1)
+    model, rain_mm = Kimura(right.k, P, right.lag_h), study.design_rain_mm.to_numpy()
+    gross = model.simulate(rain_mm, 1)
     wrong_area = translate("That is with the area at the mouth. Use the area above the gauge.")
     wrong_flood = translate("That is with the test flood's runoff ratio. Use the fit flood's.")
     slips = {
@@ -55,6 +59,11 @@ def short_exercises(seed: int = 1) -> dict[str, Exercise]:
             "No losses were taken. Multiply the design rain by f, once."
         ),
     }
+    between_m3s = route_peaks(right.runoff_ratio * rain_mm, 1, model, study.area_km2)[0]
+    if between_m3s - right.flood_m3s > _TOLERANCE_M3S:
+        slips[between_m3s] = translate(
+            "That is the peak between two hours. The office's method takes the largest on the hour."
+        )
     if letters:
         slips[study.report.flood_m3s] = translate(
             "That is the report's own figure. Start again from the data."
@@ -77,7 +86,7 @@ def short_exercises(seed: int = 1) -> dict[str, Exercise]:
         ),
         "19.3": Exercise(
             answer=right.flood_m3s,
-            tolerance=15,
+            tolerance=_TOLERANCE_M3S,
             comment=translate("That is the flood by the office's method. Now try another seed."),
             slips=slips,
         ),
