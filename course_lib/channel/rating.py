@@ -407,7 +407,7 @@ def fit(
     Warns
     -----
     CourseWarning
-        If the curve misses a gauging by more than 30%.
+        If the curve misses a gauging by more than 30%, or gaugings of no flow are left out.
 
     Examples
     --------
@@ -449,6 +449,16 @@ def fit(
                 flows=len(flows_m3s),
             )
         )
+    index = stage_m.index if isinstance(stage_m, pd.Series) else pd.RangeIndex(len(stages_m))
+    # A dry river says only that the flow stops somewhere above that stage. It is on no line.
+    if (is_dry := flows_m3s == 0).any():
+        words = translate(
+            "{count} gauging(s) of no flow are left out of the fit, the highest at {stage:g} m.",
+            count=is_dry.sum(),
+            stage=stages_m[is_dry].max(),
+        )
+        warn(note(words, Weight.RECORD))
+        stages_m, flows_m3s, index = stages_m[~is_dry], flows_m3s[~is_dry], index[~is_dry]
     if np.ndim(segments):
         breaks_m = np.sort(check_series("segments", segments, signed=True))
     else:
@@ -467,10 +477,10 @@ def fit(
             )
         )
     curve = Rating(slopes**2, intercepts / slopes, breaks_m)
-    ratio = curve._discharge_m3s(stages_m) / np.where(flows_m3s > 0, flows_m3s, np.nan)
+    ratio = curve._discharge_m3s(stages_m) / flows_m3s
     gaugings = pd.DataFrame(
         {"stage_m": stages_m, "discharge_m3s": flows_m3s, "error_percent": 100 * (ratio - 1)},
-        stage_m.index if isinstance(stage_m, pd.Series) else None,
+        index,
     )
     return Rating(curve.a, curve.b, breaks_m, float(stages_m.max()), gaugings=gaugings)
 

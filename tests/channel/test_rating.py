@@ -94,7 +94,8 @@ def test_the_band_holds_real_gaugings_that_it_has_not_seen():
 
 
 def test_the_band_says_when_it_is_extended_and_survives_a_dry_gauging():
-    curve = fit([0, 1, 2, 3, 4], [0, 26, 98, 228, 399])
+    with pytest.warns(CourseWarning, match="no flow"):
+        curve = fit([0, 1, 2, 3, 4], [0, 26, 98, 228, 399])
     with pytest.warns(CourseWarning, match="above its highest gauging"):
         low_m3s, high_m3s = curve.band_m3s(pd.Series([5, np.nan], ["peak", "gap"]))
     assert 550 < low_m3s.peak < 625 < high_m3s.peak < 700 and np.isnan(low_m3s.gap)

@@ -370,7 +370,7 @@ def test_office_times(text):
             "line 2.*side by side",
         ),
         (hourly([1, 2]) + "|time,flow|1992-08-09 3:00,50", "line 4.*another station or quantity"),
-        (hourly(["1,2", "1,2"], "日時,雨量,|,甲,乙"), "several.*雨量 甲, 雨量 乙"),
+        (hourly(["1,2", "1,2"], "日時,雨量,|,甲,乙"), "several.*雨量 甲 .1; 1., 雨量 乙"),
         (hourly(["1,2", "1,2"], "単位:cm|日時,雨量,水位"), "above the table.*units="),
         (hourly([1, 2], "日時,朝日雨量"), "columns={2: 'rain_mm'}"),
         (hourly([0, 1, 3, 6, 9, 15, 21, 25, 25, 25, 25, 0, 0, 0]), "running total"),

@@ -6,7 +6,6 @@ import pytest
 
 import course_lib as cl
 from course_lib import CourseWarning, InputError
-from course_lib.io import read_gaugings
 from course_lib.river import MissingInput, River
 
 pytestmark = pytest.mark.usefixtures("quiet")
@@ -126,14 +125,6 @@ def test_a_station_with_stage_alone(study, record, tmp_path):
     rows.to_csv(tmp_path / "g.csv", encoding="cp932")
     river.set("rating", {"gaugings": "g.csv"})
     assert river.rating.a == pytest.approx([74.208], abs=1e-3)
-
-
-def test_a_table_of_gaugings():
-    text = "成果\nNo,水位,流量,√Q\n,(cm),(m3/s),\n1,１８２,95.5,9.8\n2,欠測,3,1.7\n\n平均,1,1,1"
-    with pytest.warns(CourseWarning, match="line 5"):
-        assert read_gaugings(text.encode("cp932")).to_numpy().tolist() == [[1.82, 95.5]]
-    with pytest.raises(InputError, match=r"line 4.*not a number"):
-        read_gaugings(text.replace("95.5", "9S.5").encode())
 
 
 def test_repairs_are_listed(study, record):

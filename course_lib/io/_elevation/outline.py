@@ -16,8 +16,9 @@ from course_lib._base.errors import InputError, warn
 from course_lib._base.notes import Weight, note
 from course_lib._geo.dem import degrees_at
 from course_lib._geo.projection import check_projection, unproject
+from course_lib.io._elevation.shapefile import is_shapefile, read_shapefile
 from course_lib.io._elevation.tiles import broken, text_of
-from course_lib.io._sources import files_of
+from course_lib.io._sources import File, files_of
 from course_lib.language import translate
 from course_lib.rainfall._areal_basin import is_catchment, mask_polygon
 
@@ -91,17 +92,17 @@ def write_outline(catchment: Any, path: str | os.PathLike, *, overwrite: bool = 
 
 
 def read_outline(source: Any, *, feature: int | str | None = None, projection: Any = None) -> Any:
-    """Read a basin's outline from GeoJSON. Points and lines in the file are passed over.
+    """Read a basin's outline from GeoJSON or a shapefile. Points and lines are passed over.
 
     Parameters
     ----------
     source
-        A path, an open file or an upload.
+        A path, an open file or an upload. A shapefile may be in a ZIP.
     feature
         Which of several polygons: its number from 0, or the text of one of its properties, such
         as its name. Without it they are joined, with a warning.
     projection
-        The EPSG code of a file that is not in degrees and has no `crs` member.
+        The EPSG code of a file that is not in degrees and has no `crs` member or .prj.
 
     Returns
     -------
@@ -109,12 +110,38 @@ def read_outline(source: Any, *, feature: int | str | None = None, projection: A
         In longitude and latitude. `areal.from_degrees` turns it into metres, like the gauges, and
         its `bounds` suit `read_dem`'s `crop`.
     """
-    file, *others = files_of(source)
+    files = files_of(source)
+    if is_shapefile(files):
+        name, document, own_projection = read_shapefile(source, files)
+        projection = own_projection if projection is None else projection
+    else:
+        name, document = files[0].name, _geojson(files)
+    try:
+        found = list(_polygons(document, {}))
+        projection = _legacy_crs(document) if projection is None else projection
+    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+        raise broken(name, translate("its geometry is not sound GeoJSON")) from None
+    if not found:
+        raise InputError(
+            translate(
+                "{name} holds no polygon. Export the basin as a polygon, not as lines or points.",
+                name=name,
+            )
+        )
+    polygons = [
+        _mended(name, _to_degrees(name, polygon, projection))
+        for polygon in _chosen(name, found, feature)
+    ]
+    return shapely.union_all(polygons) if polygons[1:] else polygons[0]
+
+
+def _geojson(files: list[File]) -> Any:
+    file, *others = files
     if others:
         raise InputError(translate("Give one GeoJSON file, not {count}.", count=len(others) + 1))
     text = text_of(file)
     try:
-        document = json.loads(text)
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             translate(
@@ -124,23 +151,6 @@ def read_outline(source: Any, *, feature: int | str | None = None, projection: A
                 error=error,
             )
         ) from None
-    try:
-        found = list(_polygons(document, {}))
-        projection = _legacy_crs(document) if projection is None else projection
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
-        raise broken(file.name, translate("its geometry is not sound GeoJSON")) from None
-    if not found:
-        raise InputError(
-            translate(
-                "{name} holds no polygon. Export the basin as a polygon, not as lines or points.",
-                name=file.name,
-            )
-        )
-    polygons = [
-        _mended(file.name, _to_degrees(file.name, polygon, projection))
-        for polygon in _chosen(file.name, found, feature)
-    ]
-    return shapely.union_all(polygons) if polygons[1:] else polygons[0]
 
 
 def _polygons(item: Any, properties: dict) -> Iterator[tuple[Any, dict]]:

@@ -7,7 +7,7 @@ series    A table's text as times and numbers, in the record's units.
 join      The series of all files on one regular index.
 
 A stage imports only those above it, and `notation`, which knows what the text of one cell means.
-`record`, `gauges` and `maxima` are the public calls.
+`record`, `gauges`, `maxima` and `gaugings` are the public calls.
 """
 
 from collections.abc import Iterator

@@ -5,7 +5,8 @@ import warnings
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cached_property
-from io import BytesIO
+from io import BytesIO, StringIO
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,12 +64,7 @@ class Sheet:
 def sheets_of(file: File, encoding: str | None) -> list[Sheet]:
     """A workbook's sheets. A text file has one."""
     if file.content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            translate(
-                "{name} is an old .xls workbook, or has a password. Save it as .xlsx or CSV.",
-                name=file.name,
-            )
-        )
+        return _old_workbook_sheets(file)
     if file.content.startswith(b"%PDF"):
         raise InputError(
             translate(
@@ -162,6 +158,34 @@ def _workbook_sheets(file: File) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # openpyxl raises many kinds for a damaged workbook.
+        raise damaged(file) from error
+    return sheets
+
+
+def _old_workbook_sheets(file: File) -> list[Sheet]:
+    import xlrd
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return str(cell.value).removesuffix(".0" * (cell.ctype == xlrd.XL_CELL_NUMBER))
+        since = timedelta(days=cell.value)
+        return _cell_text(since if cell.value < 2 else epoch + since, epoch)
+
+    try:
+        book = xlrd.open_workbook(file_contents=file.content, logfile=StringIO(), ragged_rows=True)
+        epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
+        _check_cells(file.name, sum(tab.nrows * tab.ncols for tab in book.sheets()))
+        sheets = []
+        for tab in book.sheets():
+            cells = np.full((tab.nrows, max(tab.ncols, 1)), "", dtype=object)
+            for number, row in enumerate(tab.get_rows()):
+                cells[number, : len(row)] = [text(cell) for cell in row]
+            sheets.append(Sheet(f"{file.name} [{tab.name}]", cells, tab=tab.name))
+    except InputError:
+        raise
+    except Exception as error:  # A workbook with a password, of any age, begins the same way.
         raise damaged(file) from error
     return sheets
 

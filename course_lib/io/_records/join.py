@@ -20,6 +20,7 @@ from course_lib.language import translate
 
 MOST_YEARS = 200
 _MOST_NOTES_IN_WARNING = 5
+_FARTHEST_READINGS_H = 6  # A choice: in a longer silence, a whole flood could come and go.
 
 Columns = dict[str, list[Series]]  # The series that make up each column of the result.
 
@@ -38,7 +39,10 @@ def join(columns: Columns, options: Options) -> pd.DataFrame:
         notes += joined.attrs["notes"]
         for name, found in same.items():
             quantity = found[0].column.quantity
-            changed = change_step(pd.DataFrame({quantity: joined[name]}), options.dt_h)
+            values = joined[name]
+            if uneven := [each.table for each in found if each.table.is_uneven]:
+                values = _lines_between(values, uneven[0], quantity)
+            changed = change_step(pd.DataFrame({quantity: values}), options.dt_h)
             notes += changed.attrs.get("notes", ())
             measured_h.append(changed.attrs.get("measured_step_h", 0))
             parts[name].append(changed[quantity])
@@ -50,6 +54,25 @@ def join(columns: Columns, options: Options) -> pd.DataFrame:
     if any(measured_h):
         record.attrs["measured_step_h"] = max(measured_h)
     return record
+
+
+def _lines_between(readings: pd.Series, table: Table, quantity: str) -> pd.Series:
+    """Every minute's value, from readings at uneven times."""
+    table.notes.append(
+        note(
+            translate(
+                "{quantity} was read at uneven times, so the steps are on straight lines between "
+                "readings up to {hours} h apart. The highest reading, {highest:g}, may lie between "
+                "two steps.",
+                quantity=quantity_name(quantity),
+                hours=_FARTHEST_READINGS_H,
+                highest=readings.max(),
+            )
+        )
+    )
+    read_at = readings.index.to_series().where(readings.notna())
+    is_near = read_at.bfill() - read_at.ffill() <= pd.Timedelta(hours=_FARTHEST_READINGS_H)
+    return readings.interpolate().where(is_near)
 
 
 def _overlay(name: str, parts: list[pd.Series], options: Options) -> pd.Series:
@@ -131,7 +154,10 @@ def report(result: pd.DataFrame | pd.Series, tables: Iterable[Table], options: O
     ]
     result.attrs["files"] = tuple(dict.fromkeys(table.sheet.name for table in tables))
     result.attrs["notes"] = tuple(dict.fromkeys(notes + remarks))
-    if options.wanted == "maxima":  # A river file names such a table by its path alone.
+    if options.wanted in (
+        "maxima",
+        "gaugings",
+    ):  # A river file names such a table by its path alone.
         notes = [each.but(in_file=each.remedy) for each in map(as_note, notes)]
     for_script = "\n".join(notes[:_MOST_NOTES_IN_WARNING])
     if len(notes) > _MOST_NOTES_IN_WARNING:

@@ -40,7 +40,7 @@ class Options:
     encoding: str | None = None
     dashes: str | None = None
 
-    wanted: str = "record"  # Or "gauges", or "maxima".
+    wanted: str = "record"  # Or "gauges", "maxima" or "gaugings".
     several_files: bool = False
     # Filled in on the way, to be reported at the end.
     used_columns: set[str | int] = field(default_factory=set)

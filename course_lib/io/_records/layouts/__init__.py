@@ -14,6 +14,7 @@ from course_lib.io._conventions import quoted
 from course_lib.io._records.cells import Sheet
 from course_lib.io._records.layouts import (
     days_across,
+    gaugings,
     hours_across,
     jma,
     listing,
@@ -35,6 +36,7 @@ from course_lib.language import translate
 
 # The first that knows a sheet reads it. A listing is whatever is left.
 LAYOUTS = (jma, mlit, hours_across, days_across, months_across, years_across, years_down, listing)
+_RATING_TABLE = re.compile(r"H.?Q.?(表|換算|table)|水位流量表|換算|早見|rating table", re.I)
 
 
 def tables_of(sheets: list[Sheet], options: Options) -> list[Table]:
@@ -92,7 +94,8 @@ def _options_of_sheets(tabs: list[str], options: Options) -> dict[str, Options]:
 
 
 def _tables_in(sheet: Sheet, options: Options) -> list[Table]:
-    tables = next(tables for layout in LAYOUTS if (tables := layout.find(sheet, options)))
+    layouts = (gaugings,) if options.wanted == "gaugings" else LAYOUTS
+    tables = next(tables for layout in layouts if (tables := layout.find(sheet, options)))
     # Where a sheet lists its stations one under another, only those asked for need be sound.
     asked = [
         table
@@ -113,6 +116,8 @@ def _choose_sheets(
     readable = list(found)
     if options.wanted != "maxima":  # A summary by month or year is no rival to a record.
         readable = [tab for tab in found if not found[tab][0].span] or readable
+    if options.wanted == "gaugings":  # A table worked out from the curve holds no measurements.
+        readable = [tab for tab in found if not _RATING_TABLE.search(tidy(tab))] or readable
     periods = [tab for tab in [*readable, *errors] if _names_a_period(tidy(tab))]
     if len(periods) > 1:
         if broken := [errors[tab] for tab in periods if tab in errors]:

@@ -13,6 +13,7 @@ _OTHER_DATE = (
     "作成|出力|印刷|更新|発行|取得日|設置|開始年|観測開始|既往|ダウンロード|"
     "print|creat|export|download|generat|updat"
 )
+_DATE_IN_NAME = re.compile(r"(\d{4})[ _.-](\d\d?)[ _.-](\d\d?)(?!\d)")
 _OTHER_LABEL = re.compile("水系名?|河川名|所在地|読み|種別|.*(記号|番号|コード)")
 
 
@@ -51,7 +52,8 @@ def caption_of(sheet: Sheet, row: int) -> Caption:
     """The caption of a table at `row`. The names of the sheet and the file fill in the period."""
     period: dict[str, int] = {}
     for name in map(tidy, [PurePath(sheet.file_name).stem, sheet.tab]):
-        compact = re.search(r"(?<!\d)(19|20)\d{4}(\d\d)?(?!\d)", name)
+        closed_up = _DATE_IN_NAME.sub(lambda date: "{}{:0>2}{:0>2}".format(*date.groups()), name)
+        compact = re.search(r"(?<!\d)(19|20)\d{4}(\d\d)?(?!\d)", closed_up)
         if month := parse_year_month(compact[0] if compact else name):
             period = {"year": month[0], "month": month[1]}
         elif date := compact and parse_date(compact[0]):

@@ -92,7 +92,7 @@ def _holds_values(table: Table, header: Header, index: int) -> bool:
     tests = (_is_about_values, labels.time_role, labels.is_serial, labels.is_other_measurement)
     if any(test(heading) for test in tests):
         return False
-    if index < min(table.time_roles.values()) and all(map(_WHOLE.fullmatch, sample)):
+    if index < min(table.time_roles.values(), default=0) and all(map(_WHOLE.fullmatch, sample)):
         counts_up = set(np.diff([float(cell) for cell in sample])) == {1}
         if counts_up or not heading:  # The row numbers that pandas and spreadsheets write.
             return False
@@ -158,15 +158,16 @@ def unnamed_error(table: Table, candidates: list[Column], hint: str | None) -> U
                 place=place,
             )
         )
-    first = candidates[0]
+    # A station's number, or a code for missing, is the same in every row.
+    first = max(candidates, key=lambda column: len(set(table.first_values(column, 50))) > 1)
     quantity = hint or labels.resembles(first.heading) or RAIN
     one = len(candidates) == 1
     return UnnamedError(
         translate(
             "{place}: the file does not say what it holds under {headings}. Give {argument}, or "
-            "{others} if it is that.",
+            "{others} if it is that. Unless it is in mm, m³/s or m, give units= too.",
             place=place,
-            headings=", ".join(column.heading for column in candidates[:12]),
+            headings=", ".join(map(table.shown, candidates[:12])),
             argument=f'quantity="{quantity}"' if one else first.argument(quantity),
             others=translate(" or ").join(f'"{each}"' for each in QUANTITIES if each != quantity),
         )

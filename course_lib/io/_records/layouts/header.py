@@ -1,6 +1,7 @@
 """Find a listing's rows of headings and its first row of data, by their content."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -76,6 +77,27 @@ def _has_date(cells: list[str]) -> bool:
     return any(parse_stamp(cell) for cell in cells if cell)
 
 
+def _after_preamble(head: list[list[str]], dated: list[bool]) -> tuple[int, int | None]:
+    """The row after the last that tells of the file with a date, and the data's column of dates.
+
+    Such a row, as "Queried,01.12.2021", has no number, and its date stands in another column.
+    """
+    counts = Counter(
+        next(column for column, cell in enumerate(cells) if parse_stamp(cell))
+        for cells, is_dated in zip(head, dated, strict=True)
+        if is_dated and any(map(is_number, cells))
+    )
+    if not counts or (commonest := counts.most_common(1)[0])[1] < 3:
+        return 0, None
+    start, column = 0, commonest[0]
+    for row, cells in enumerate(head):
+        if dated[row] and any(map(is_value, cells)):
+            break
+        if dated[row] and not parse_stamp(cells[column]):
+            start = row + 1
+    return start, column
+
+
 def find_header(sheet: Sheet, options: Options) -> Header:
     head = sheet.head
     named = {str(key) for key in options.columns if isinstance(key, str)}
@@ -87,6 +109,15 @@ def find_header(sheet: Sheet, options: Options) -> Header:
             or (_is_fact(cells) and _has_values(cells))
         ):
             return 0
+        names_values = any(
+            cell in (*named, *options.stations) or labels.quantity_of(cell) for cell in cells
+        )
+        over_dates = "" if date_column is None else cells[date_column]
+        if over_dates and not labels.time_role(over_dates) and not names_values:
+            return 0  # Such as "step,Day", which tells of the file.
+        last = head[limit - 1]
+        if is_comment(cells[0]) and not names_values and all(last[:2]) and not is_comment(last[0]):
+            return 0  # A remark on how dates are written, above the real headings.
         # A station's name marks the header only where nothing else does. A heading of times
         # counts for more than 水位, which a line such as "項目,水位" has too.
         return (
@@ -101,8 +132,10 @@ def find_header(sheet: Sheet, options: Options) -> Header:
 
     # A header stands above the data. Three dated rows on end are surely data.
     dated = [_has_date(cells) and not _is_fact(cells) for cells in head]
+    start, date_column = _after_preamble(head, dated)
+    dated[:start] = [False] * start
     limit = next((row for row in range(len(head)) if dated[row : row + 3] == [True] * 3), len(head))
-    scores = [known_headings(cells) for cells in head[:limit]]
+    scores = [0.0] * start + [known_headings(cells) for cells in head[start:limit]]
     if any(scores):
         row = int(np.argmax(scores))
         first = next((n for n in range(row + 1, len(head)) if _is_data(head[n])), None)
@@ -110,17 +143,19 @@ def find_header(sheet: Sheet, options: Options) -> Header:
             first += 1  # These numbers are the durations.
     else:
         # Without a known heading, the data begin at the first row of dates or of numbers alone.
+        fewest_numbers = 2 if options.wanted == "gaugings" else 3
         first = next(
             (
                 n
                 for n, cells in enumerate(head)
                 if dated[n]
-                or (sum(map(is_number, cells)) >= 3 and not _is_fact(cells))
+                or (sum(map(is_number, cells)) >= fewest_numbers and not _is_fact(cells))
                 or _is_year_and_value(cells)
             ),
             None,
         )
-        row = first - 1 if first and sum(map(bool, head[first - 1])) > 1 else first or 0
+        has_heading = first and first > start and sum(map(bool, head[first - 1])) > 1
+        row = (first or 0) - bool(has_heading)
     if first is None:
         raise NoTableError(
             translate(
@@ -139,7 +174,7 @@ def find_header(sheet: Sheet, options: Options) -> Header:
     ]
     body = [sheet.row(n) for n in range(first, min(first + _SAMPLE_ROWS, len(sheet.cells)))]
     sample = [[cell for cell in column if cell] for column in zip(*body, strict=True)]
-    if block and row > 0 and _continues_upward(head[row - 1], block, sample):
+    if block and row > start and _continues_upward(head[row - 1], block, sample):
         block.insert(0, head[row - 1])
     cells = [[line[column] for line in block] for column in range(sheet.cells.shape[1])]
     _spread_merged_headings(cells, sample)

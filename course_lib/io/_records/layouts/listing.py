@@ -38,13 +38,13 @@ def find(sheet: Sheet, options: Options) -> list[Table]:
     )
     for column in table.columns:
         column.flags = flags_of(sheet, header, column, table.columns, others)
-    _take_unit_from_above(sheet, header, table.observed, options)
+    take_unit_from_above(sheet, header, table.observed, options)
     _take_stations_from_above(table, header, caption)
     _check_one_table(sheet, header, table.time_roles, table.observed or table.columns, others)
     table.notes += _doubts(table, header, others, caption)
     named = [column for column in range(len(header.cells)) if header.text(column)]
     table.width = max([*named, *header.given]) + 1 if named else None
-    return _split_by_station(table, header, others, options)
+    return split_by_station(table, header, others, options)
 
 
 def _listed_by_element(
@@ -138,7 +138,7 @@ def _doubts(table: Table, header: Header, others: list[int], caption: Caption) -
     return notes
 
 
-def _take_unit_from_above(
+def take_unit_from_above(
     sheet: Sheet, header: Header, columns: list[Column], options: Options
 ) -> None:
     """A remark such as 単位:cm over the table is about the columns that name no unit."""
@@ -191,7 +191,7 @@ def _check_one_table(
             )
 
 
-def _split_by_station(
+def split_by_station(
     table: Table, header: Header, others: list[int], options: Options
 ) -> list[Table]:
     """For a listing that has its stations one under another."""
@@ -199,12 +199,8 @@ def _split_by_station(
     if not indexes:
         return [table]
     body = table.sheet.cells[table.rows]
-    dated = (
-        parse_each(
-            body[:, max(table.time_roles.values())], lambda text: bool(re.search(r"\d", text))
-        )
-        > 0
-    )
+    telling = max(table.time_roles.values(), default=table.columns[0].index)
+    dated = parse_each(body[:, telling], lambda text: bool(re.search(r"\d", text))) > 0
 
     def rank(index: int) -> tuple[bool, bool]:  # The caller's, and else names before codes.
         asked = any(tidy(name) in options.stations for name in pd.unique(body[:, index]))

@@ -8,6 +8,7 @@ import numpy as np
 from course_lib._base.errors import InputError
 from course_lib.io._conventions import QUANTITIES, RAIN
 from course_lib.io._records.cells import Sheet
+from course_lib.io._records.notation import tidy
 from course_lib.io._records.options import CUMULATIVE_RAIN
 
 
@@ -59,6 +60,7 @@ class Table:
     step_s: int | None = None  # If the layout says, for a table that has only one time.
     width: int | None = None  # No data row should reach beyond this.
     is_grid: bool = False  # Unfolded, so its columns are not the file's.
+    is_uneven: bool = False  # Its readings come at any minute, and not on a step.
     from_agency: bool = False  # Its other columns are well known, and need no warning.
     notes: list[str] = field(default_factory=list)  # The caller is warned of these,
     remarks: list[str] = field(default_factory=list)  # and these are only kept with the record.
@@ -66,6 +68,15 @@ class Table:
     @property
     def observed(self) -> list[Column]:
         return [column for column in self.columns if column.observed]
+
+    def first_values(self, column: Column, count: int = 2) -> list[str]:
+        rows = (self.rows if column.rows is None else column.rows)[:100]
+        return [*filter(None, map(tidy, self.sheet.cells[rows, column.index]))][:count]
+
+    def shown(self, column: Column, name: str = "") -> str:
+        """A column in a question. Its first values tell more than its heading."""
+        values = "; ".join(each[:20] for each in self.first_values(column))
+        return f"{name or column.heading} [{values}]"
 
     def error(self, problem: str) -> InputError:
         return self.sheet.error(self.header_row, problem)

@@ -27,6 +27,7 @@ _OTHER_THAN_RECORD = re.compile(
     "(調整|調節|貯留|取水|越流|発電|維持|利水|ゲート|制限|目標|正常)流量|前日|前時|前回|差分|変化|変動|"
     "(危険|注意|判断|待機|警戒)水位|水位差|流量差|指数|実効|継続時間|"
     r"pressure|battery|[(\[](hpa|%|°c)[)\]]|"
+    r"max(imum)?(?![a-z])|(hour|day)min\b|"
     r"\b(max|min\b|minimum|normal|forecast|effective|base ?(flow|\b)|direct|out ?flow|"
     r"sim(\b|ul)|model|speed|velocity)"
 )
@@ -48,7 +49,7 @@ _STATION = re.compile(
 )
 _SUMMARY = re.compile(
     r"(日|月|年|期間|[上中下]?旬)?(合計|小計|総計|計|平均|最大|最高|最小|最低)値?:?|"
-    r"(grand |sub)?total:?|sum|mean|average|max|min"
+    r"(grand |sub)?total:?|sum|mean|average|max|min|[σ∑]"
 )
 _FLAG_NAMES = {
     "暫定": "provisional",
@@ -108,7 +109,7 @@ def is_not_the_record(heading: str) -> bool:
 
 
 def is_maximum(heading: str) -> bool:
-    return re.search(r"最大|最高|ピーク|\b(max|peak)", words_of(heading)) is not None
+    return re.search(r"最大|最高|ピーク|\b(max|peak)|max(?![a-z])", words_of(heading)) is not None
 
 
 def is_total(heading: str) -> bool:
@@ -182,9 +183,15 @@ def duration_s(heading: str) -> int | None:
     text = re.sub(r"mm ?/ ?\w+", "", _plain(heading))
     if found := re.search(r"(\d+(?:\.\d+)?)[ -]?(分|時間|日|min|h(?=\b|r|our)|d(?=\b|ay))", text):
         return round(float(found[1]) * _DURATION_S[found[2]]) or None
-    if re.search(r"時間? ?(雨|降)|(雨量|降水量) ?\(?(時間|正時)|hourly", text):
+    if re.search(r"時間? ?(雨|降)|(雨量|降水量) ?\(?(時間|正時)|hour(ly| ?max)", text):
         return 3600
-    return 86400 if re.search(r"日(最大)?(雨|降)|最大 ?日( |$)|daily", text) else None
+    return (
+        86400
+        if re.search(
+            r"日(最大)?(雨|降)|(最大 ?日|日最大値?) ?(\(|$)|最大 ?日 |daily|day ?max", text
+        )
+        else None
+    )
 
 
 def unit_of(heading: str) -> str | None:

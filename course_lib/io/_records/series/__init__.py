@@ -14,7 +14,7 @@ from course_lib.io._records.options import Options
 from course_lib.io._records.series import choice, sums
 from course_lib.io._records.series.periods import refuse_long_rows
 from course_lib.io._records.series.rows import rows_of_data
-from course_lib.io._records.series.times import find_step, read_times
+from course_lib.io._records.series.times import UNEVEN, find_step, read_times
 from course_lib.io._records.series.values import decimal_mark, factor_for, read_values
 from course_lib.language import translate
 
@@ -48,7 +48,12 @@ def series_of(table: Table, options: Options) -> list[Series]:
         or labels.is_running_total(column.heading)
         for column in table.observed
     )
-    step_s = find_step(sheet, rows, seconds, may_thin_out, options.dt_h) or table.step_s
+    has_no_rain = all(column.quantity != RAIN and column.rows is None for column in table.columns)
+    step_s = (
+        find_step(sheet, rows, seconds, may_thin_out, options.dt_h, has_no_rain) or table.step_s
+    )
+    if step_s == UNEVEN:
+        table.is_uneven, step_s, seconds = True, 60, (seconds + 30) // 60 * 60
     sums.mark_hourly_rain(table, rows, seconds)
     columns = choice.choose_columns(table, rows, seconds, step_s, options)
     indexes = np.array([column.index for column in columns], dtype=int)

@@ -28,7 +28,7 @@ def choose_columns(
         )
         picked = at_stations(usable, options)
         if len(picked) > 1 and options.wanted != "gauges":
-            raise table.error(several_columns(picked, options))
+            raise table.error(several_columns(table, picked, options))
         chosen += picked
         unchosen += [column for column in usable if column not in picked]
 
@@ -77,19 +77,19 @@ def at_stations(columns: list[Column], options: Options) -> list[Column]:
     return exact or partial or columns
 
 
-def several_columns(columns: list[Column], options: Options) -> str:
+def several_columns(table: Table, columns: list[Column], options: Options) -> str:
     stations = [column.station for column in columns]
     names = stations if len({*stations}) > 1 else [column.heading for column in columns]
     first = columns[0]
     arguments = [first.argument(first.quantity)]
-    if names[0] and names.count(names[0]) == 1 and not first.nameless:
+    if names[0] and names.count(names[0]) == 1 and not first.nameless and table.time_roles:
         kept = [name for name in options.stations if not any(name in each for each in names)]
         arguments.insert(0, f"station={[*kept, names[0]] if kept else names[0]!r}")
     problem = translate(
         "there are several stations or columns for {quantity}: {names}. Choose one with "
         "{arguments}.",
         quantity=first.quantity,
-        names=", ".join(names[:30]),
+        names=", ".join(map(table.shown, columns[:30], names)),
         arguments=translate(" or ").join(arguments),
     )
     return problem + translate(" read_gauges reads them all.") * (options.wanted == "record")

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from course_lib._base.checks import Array
+from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import DAY_S, RAIN, show_step
 from course_lib.io._records.layouts.table import Column, Table
 from course_lib.io._records.notation import labels
@@ -53,7 +54,7 @@ def daily_maxima(
         columns = [c for c in table.columns if c in offered and offered[c] == stated_s]
         columns = choice.at_stations(columns, options) if columns else []
         if len(columns) > 1:
-            raise table.error(choice.several_columns(columns, options))
+            raise table.error(choice.several_columns(table, columns, options))
         if columns:
             found.append(_spread(table, columns[0], *days[table], duration_s, options))
         else:
@@ -106,6 +107,14 @@ def _days(table: Table, options: Options) -> tuple[Array, Array]:
     table.span = periods.span_of_dates(known)
     if table.span:
         return periods.days_of_span(seconds, table.span)
+    if month := periods.first_month_of_years(known):
+        table.span = "year"
+        words = translate(
+            "The rows are one a year if the year begins in month {month}, and are counted so.",
+            month=month,
+        )
+        table.notes.append(note(words, Weight.RECORD))
+        return periods.days_of_span(periods.months_earlier(seconds, month - 1), "year")
     if np.any(known % DAY_S):
         raise table.error(
             translate(

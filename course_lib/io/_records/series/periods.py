@@ -25,6 +25,21 @@ def span_of_dates(seconds: np.ndarray) -> str | None:
     return "month" if np.all(dates == dates.astype("datetime64[M]")) else None
 
 
+def first_month_of_years(seconds: np.ndarray) -> int | None:
+    """4 if dated rows are one a fiscal year (年度), or 10 if they are one a water year."""
+    for month in (4, 10):
+        if len(seconds) >= 5 and span_of_dates(months_earlier(seconds, month - 1)) == "year":
+            return month if len(np.unique(seconds)) == len(seconds) else None
+    return None
+
+
+def months_earlier(seconds: Array, count: int) -> Array:
+    """A time within the month so many before each. NaN stays NaN."""
+    months = np.nan_to_num(seconds).astype("datetime64[s]").astype("datetime64[M]")
+    since_s = seconds - months.astype("datetime64[s]").astype(float)
+    return (months - count).astype("datetime64[s]").astype(float) + since_s / 2  # Even in February.
+
+
 def refuse_long_rows(table: Table, seconds: np.ndarray | None = None) -> None:
     span = table.span if seconds is None else span_of_dates(seconds[:1000])
     if table.starts and not span:

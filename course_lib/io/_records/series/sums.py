@@ -34,6 +34,9 @@ def is_a_sum(column: Column, step_s: int | None) -> bool:
     if column.quantity != RAIN or column.cumulative:
         return False
     other_period = step_s is not None and _period_s(column) not in (None, step_s)
+    # In English, a day's "accumulation" is that day's rain. Its values are still checked.
+    if step_s == DAY_S and re.search(r"(?<![a-z])accum(ulation)?(?![a-z])", column.heading.lower()):
+        return other_period
     return other_period or labels.is_running_total(column.heading)
 
 

@@ -28,6 +28,7 @@ from course_lib.language import translate
 
 BLANK = -1.0  # An empty cell. An unreadable one is NaN.
 NO_YEAR = 0.0
+UNEVEN = -1  # In place of a step.
 _LONELY_S = 300 * DAY_S
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 
@@ -62,7 +63,18 @@ def read_times(table: Table, options: Options) -> Array:
     if usable.any():
         seconds[usable] = _to_seconds(sheet, rows[usable], parts[usable], options, notes)
         _check_filled_down(sheet, rows[usable], seconds[usable], filled_down[usable])
+        seconds[usable] = _without_drift(seconds[usable])
     return seconds
+
+
+def _without_drift(seconds: Array) -> Array:
+    """Filling times down in Excel loses 5 ms a row, which in a year adds up to 44 s."""
+    if not np.any(seconds % 60):
+        return seconds
+    times, place = np.unique(seconds, return_inverse=True)
+    steps = np.diff(times, prepend=0)
+    whole = 60 * np.round(steps / 60)
+    return np.cumsum(whole)[place] if np.all(np.abs(steps - whole) <= 1) else seconds
 
 
 def _whole(text: str) -> float:
@@ -274,11 +286,13 @@ def find_step(
     seconds: np.ndarray,
     may_thin_out: bool = False,
     dt_h: float | None = None,
+    may_be_uneven: bool = False,
 ) -> int | None:
     """The step in seconds, after checking that every time keeps to it.
 
     A telemeter may report hourly, and every 10 minutes in a flood. If the rows `may_thin_out` so,
-    and the caller has chosen a step, `dt_h`, the shortest step is taken.
+    and the caller has chosen a step, `dt_h`, the shortest step is taken. A crisis gauge reports
+    whenever the river moves. If the rows `may_be_uneven` so, the result with `dt_h` is `UNEVEN`.
     """
     times, where = np.unique(seconds, return_index=True)
     rows, steps = rows[where], np.diff(times)
@@ -304,6 +318,8 @@ def find_step(
     may_thin_out &= step_s <= 3600 and 3600 % shortest_s == 0 and not np.any(times % shortest_s)
     if uneven.any() and may_thin_out and dt_h:
         return shortest_s
+    if uneven.any() and may_be_uneven and dt_h:
+        return UNEVEN
     if uneven.any():
         first = np.argmax(uneven)
         raise sheet.error(
@@ -312,7 +328,7 @@ def find_step(
                 "{later} follows {earlier}, so this is not a regular step of {step}. Correct the "
                 "time. If the step changes here, {remedy}.",
                 remedy=translate("give dt_h=1")
-                if may_thin_out
+                if may_thin_out or may_be_uneven
                 else translate("read each part from its own file and use change_step"),
                 later=show_seconds(times[first + 1]),
                 earlier=show_seconds(times[first]),

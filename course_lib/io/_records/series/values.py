@@ -39,6 +39,9 @@ def decimal_mark(sheet: Sheet, rows: np.ndarray, cells: np.ndarray, options: Opt
     }
     if bool(sure["."]) != bool(sure[","]):
         return "." if sure["."] else ","
+    missing_code = re.search(r"-999+([.,])0+\b", " ".join(sheet.cells[rows[0]]))
+    if missing_code and not sure["."]:  # -999.000 is no million.
+        return missing_code[1]
     unclear = min(sure.values(), key=len) or [
         text for text in texts if re.search(r"\d[.,]\d", text)
     ]
