@@ -7,6 +7,7 @@ Japanese. An old Python must be able to read it too, to be told that it is too o
 import argparse
 import hashlib
 import io
+import json
 import locale
 import os
 import shutil
@@ -21,6 +22,7 @@ PYTHON = "Scripts/python.exe" if os.name == "nt" else "bin/python"
 # Holds the fingerprint of a finished set-up, and is empty while one is under way.
 STAMP = "flood-course-setup"
 TOOLS = {"refresh": "refresh_outputs.py", "site": "build_site.py", "translated": "editions.py"}
+TOOLS["kit"] = "make_kit.py"
 ASKING_FOR_HELP = ("help", "ヘルプ", "?", "/?", "-?")
 
 HELP = """Set the course up in .venv, once, and open it.
@@ -33,6 +35,7 @@ python run.py [FOLDER]  open the lessons in JupyterLab (your copies go to my-les
 python run.py progress [FOLDER ...]   show what you have done, or a class's table (takes --lang)
     --csv, --out FILE      print it as CSV, or write it to a new .xlsx or .csv file
 python run.py report river.toml --out report.xlsx   write a river's report (takes --lang)
+python run.py kit [FOLDER]   make a folder for a USB stick, which sets up with no network
 python run.py test      run the tests and check every lesson (takes pytest's options)
 python run.py test -m released_lessons   run the lessons of each release on this library
 python run.py refresh   run the lessons and store their outputs
@@ -49,6 +52,7 @@ python run.py [FOLDER]  JupyterLab でレッスンを開く（コピー先は my
 python run.py progress [FOLDER ...]   自分の進み具合や、受講者の一覧表を表示する（--lang も可）
     --csv, --out FILE      CSV で表示する、または新しい .xlsx か .csv のファイルに書く
 python run.py report river.toml --out report.xlsx   河川の報告書を作る（--lang も使えます）
+python run.py kit [FOLDER]   ネットワークなしでセットアップできる USB メモリー用のフォルダーを作る
 python run.py test      テストと全レッスンの確認を行う（pytest のオプションも使えます）
 python run.py test -m released_lessons   公開済みの各版のレッスンを、このライブラリで実行する
 python run.py refresh   レッスンを実行し、出力を保存する
@@ -166,11 +170,52 @@ def mend_link(venv: Path) -> None:
                 link.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n")
 
 
+def kit_wheels() -> "Path | None":
+    """In a kit, the folder of its wheels, once those for this Python are known to be whole."""
+    wheels, version = ROOT / "wheels", "{}.{}".format(*sys.version_info)
+    if not (wheels.exists() or (ROOT / "START-HERE.txt").exists()):
+        return None
+    try:
+        kit = json.loads((wheels / "kit.json").read_bytes())
+        platform, listed = kit["platform"], kit["wheels"]
+    except (OSError, ValueError, KeyError, TypeError):
+        sys.exit(advice_on_kit(["kit.json"]))
+    if platform != sys.platform or version not in listed:
+        made_for, found = f"Python {', '.join(listed)} ({platform})", f"{version} ({sys.platform})"
+        sys.exit(
+            words(
+                f"This kit is for {made_for}, but this Python is {found}.\n"
+                "Install the one that START-HERE.txt names, or ask for another kit.",
+                f"このキットは {made_for} 用ですが、この Python は {found} です。\n"
+                "START-HERE.txt にある版をインストールするか、キットを作り直してもらってください。",
+            )
+        )
+    faulty = [
+        name
+        for name, digest in listed[version].items()
+        if not (wheels / name).is_file()
+        or hashlib.sha256((wheels / name).read_bytes()).hexdigest() != digest
+    ]
+    if faulty:
+        sys.exit(advice_on_kit(faulty))
+    return wheels
+
+
+def advice_on_kit(faulty: "list[str]") -> str:
+    names = "".join(f"\n    {name}" for name in faulty)
+    return words(
+        f"In {ROOT / 'wheels'}, these files are lacking or damaged:{names}\n"
+        "Copy them again from the stick. If that does not help, ask for a new kit.",
+        f"{ROOT / 'wheels'} の次のファイルがないか、壊れています。{names}\n"
+        "USB メモリーからもう一度コピーしてください。直らなければ、キットの作り直しが必要です。",
+    )
+
+
 def set_up(venv: Path) -> None:
     mend_link(venv)
     if is_ready(venv):
         return
-    stamp, python = stamp_of(venv), str(venv / PYTHON)
+    stamp, python, wheels = stamp_of(venv), str(venv / PYTHON), kit_wheels()
     if stamp == "":
         print(
             words(
@@ -184,6 +229,8 @@ def set_up(venv: Path) -> None:
     venv.mkdir(parents=True, exist_ok=True)
     (venv / STAMP).write_text("")
     pip = [python, "-m", "pip", "install", "--disable-pip-version-check"]
+    if wheels:  # The office's own settings for pip could send it to the network.
+        pip += ["--isolated", "--no-index", "--find-links", wheels.as_uri()]
     steps = [
         (
             words(f"Making a Python environment in {venv}", f"{venv} に Python の環境を作ります"),
@@ -205,7 +252,7 @@ def set_up(venv: Path) -> None:
         if subprocess.call(command, cwd=ROOT) != 0:
             if stamp:  # Most likely no network. That is no reason to wipe a working environment.
                 (venv / STAMP).write_text("update pending")
-            sys.exit(advice_on_failure(used_network="pip" in command))
+            sys.exit(advice_on_failure(used_network="pip" in command and not wheels))
         mend_link(venv)
     (venv / STAMP).write_text(fingerprint())
 
