@@ -230,7 +230,7 @@ def set_up(venv: Path) -> None:
     (venv / STAMP).write_text("")
     pip = [python, "-m", "pip", "install", "--disable-pip-version-check"]
     if wheels:  # The office's own settings for pip could send it to the network.
-        pip += ["--isolated", "--no-index", "--find-links", wheels.as_uri()]
+        pip += ["--isolated", "--no-index", "--no-deps", "--find-links", wheels.as_uri()]
     steps = [
         (
             words(f"Making a Python environment in {venv}", f"{venv} に Python の環境を作ります"),

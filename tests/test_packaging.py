@@ -1,5 +1,6 @@
 """The ways in: an installed package, and Binder."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -71,8 +72,16 @@ def test_repo2docker_accepts_the_binder_folder(need):
     need(find_spec("repo2docker"), "repo2docker")
     command = [sys.executable, "-m", "repo2docker", "--no-build", ROOT]
     plan = subprocess.check_output(command, stderr=subprocess.STDOUT, text=True)
-    for part in ["python=3.11", "binder/requirements.txt", "binder/postBuild"]:
+    for part in ["python=3.11", "binder/requirements.txt", "binder/postBuild", "binder/start"]:
         assert part in plan
+
+
+def test_binder_has_the_launchers_settings():
+    from course_lib import cli
+
+    settings = json.loads((ROOT / "binder" / "jupyter_server_config.json").read_text())
+    assert settings["ServerApp"]["tornado_settings"] == cli._WEB_SETTINGS
+    assert settings["FileContentsManager"]["pre_save_hook"] in Path(cli.__file__).read_text("utf-8")
 
 
 def declared():

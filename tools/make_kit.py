@@ -30,11 +30,11 @@ SYSTEMS = {
 }
 
 
-def pins_for(system: str, python: str) -> list[str]:
+def pins_for(system: str, python: str, patch: int) -> list[str]:
     """pip would judge each pin's condition by this machine, and leave out what Windows needs."""
     names = ("sys_platform", "os_name", "platform_system", "platform_machine")
     target = dict(zip(names, SYSTEMS[system][:4], strict=True))
-    target |= {"python_version": python, "python_full_version": f"{python}.0"}
+    target |= {"python_version": python, "python_full_version": f"{python}.{patch}"}
     lines = (ROOT / "binder" / "requirements.txt").read_text().splitlines()
     pins = [Requirement(line) for line in lines if line and not line.startswith("#")]
     return [f"{p.name}{p.specifier}" for p in pins if not p.marker or p.marker.evaluate(target)]
@@ -43,16 +43,22 @@ def pins_for(system: str, python: str) -> list[str]:
 def fetch_wheels(system: str, python: str, wheels: Path) -> dict[str, str]:
     """Download them into `wheels`, and return each one's SHA-256 by its name."""
     pip = [sys.executable, "-m", "pip", "download", "--quiet", "--disable-pip-version-check"]
-    pip += ["--only-binary=:all:", f"--python-version={python}", f"--find-links={wheels}"]
+    pip += ["--only-binary=:all:", f"--find-links={wheels}"]
     pip += [f"--platform={tag}" for tag in SYSTEMS[system][4]]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     builders = [
         *project["build-system"]["requires"],
         "editables",
     ]  # They install the course itself.
+    # A few pins differ between an early and a late release of one Python.
+    early, late = (pins_for(system, python, patch) for patch in (0, 99))
+    downloads = [(0, ["--no-deps", *early]), (0, builders)]
+    if only_late := sorted(set(late) - set(early)):
+        downloads.append((99, ["--no-deps", *only_late]))
     with tempfile.TemporaryDirectory() as scratch:
-        for wanted in (["--no-deps", *pins_for(system, python)], builders):
-            if subprocess.call([*pip, "--dest", scratch, *wanted]):
+        for patch, wanted in downloads:
+            version = f"--python-version={python}.{patch}"
+            if subprocess.call([*pip, version, "--dest", scratch, *wanted]):
                 sys.exit(
                     f"The wheels for Python {python} could not be fetched; see above. Check the "
                     "network, or leave that version out with --python. Then run this again."

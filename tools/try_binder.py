@@ -37,9 +37,9 @@ def as_visitor(top: Path, **more: str) -> dict:
 
 
 def build(top: Path) -> None:
-    lock = files("repo2docker") / "buildpacks/conda/environment.py-3.11-linux-64.lock"
+    base = files("repo2docker") / "buildpacks/conda/environment.py-3.11.yml"
     (top / "home").mkdir(parents=True)
-    create = ["micromamba", "create", "-qy", "--always-copy", "-p", top / "env", "-f", str(lock)]
+    create = ["micromamba", "create", "-qy", "--always-copy", "-p", top / "env", "-f", str(base)]
     subprocess.run(create, check=True)
     commit = subprocess.check_output(["git", "archive", "HEAD"], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", top / "home"], input=commit, check=True)
