@@ -1,8 +1,9 @@
-"""Go as near to Binder as one can without Docker: python -m tools.try_binder NEW_FOLDER
+"""Go as near to Binder as one can without Docker: python -m tools.try_binder NEW_FOLDER [PACKAGE ...]
 
 It needs Linux, root, micromamba and Chromium. It builds repo2docker's base environment, installs
 the last commit as the user nobody with our requirements and postBuild, and starts a plain Jupyter
 server that is told that it has another processor. Then it runs four notebooks and a large upload.
+Any PACKAGE is left out of the base environment, for a mirror of conda-forge that lacks it.
 """
 
 import json
@@ -16,6 +17,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import psutil
+import yaml
 
 from tools import live_lab
 
@@ -36,10 +38,21 @@ def as_visitor(top: Path, **more: str) -> dict:
     return {"env": own | more, "cwd": top / "home", "user": "nobody", "group": "nogroup"}
 
 
-def build(top: Path) -> None:
+def build(top: Path, left_out: list[str]) -> None:
     base = files("repo2docker") / "buildpacks/conda/environment.py-3.11.yml"
     (top / "home").mkdir(parents=True)
-    create = ["micromamba", "create", "-qy", "--always-copy", "-p", top / "env", "-f", str(base)]
+    create = [
+        "micromamba",
+        "create",
+        "-qy",
+        "--always-copy",
+        "-p",
+        top / "env",
+        "-c",
+        "conda-forge",
+    ]
+    wanted = yaml.safe_load(base.read_text())["dependencies"]
+    create += [each for each in wanted if each.partition("=")[0] not in left_out]
     subprocess.run(create, check=True)
     commit = subprocess.check_output(["git", "archive", "HEAD"], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", top / "home"], input=commit, check=True)
@@ -113,5 +126,5 @@ def visit(top: Path) -> list[str]:
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     if not folder.exists():  # A second run uses what the first one built.
-        build(folder)
+        build(folder, sys.argv[2:])
     sys.exit("\n".join(visit(folder)) or print("All ran, with nothing compiled again."))
