@@ -198,6 +198,12 @@ def route(
                     storage_mm += rain * left_h
                     break
                 left_h, storage_mm = left_h + storage_mm / rain, 0.0
+            is_last_drop = 0 < storage_mm <= 10 * TOLERANCE * largest_storage_mm
+            if is_last_drop and rain == 0 and k2 == 0 and p1 > 1:
+                # Such a store runs dry at a corner, which the sub-steps might never get past.
+                runoff_mm[step] += storage_mm
+                storage_mm = runoff_mm_h = 0.0
+                break
             # Equal parts, so that no sliver is left at the end of the step.
             length_h = left_h / max(math.ceil(left_h / max(trial_h, shortest_h)), 1)
             outflow_mm, new_loop, new_runoff_mm_h, storage_error_mm, loop_error = sub_step(

@@ -220,3 +220,11 @@ def test_bad_input_names_the_cause(call, message):
 def test_models_are_frozen():
     with pytest.raises(dataclasses.FrozenInstanceError):
         Linear(5).k = 6
+
+
+def test_a_store_with_p_above_one_always_runs_dry():
+    random = np.random.default_rng(0)
+    for depth_mm in 10 ** random.uniform(-10, -3, 800):
+        model = Kimura(random.uniform(1, 3), random.uniform(1.2, 2), random.uniform(0, 2))
+        run = model.simulate([depth_mm, *[0] * 40], 1)
+        assert run.runoff_mm_h[-1] == 0 and run.runoff_mm.sum() == pytest.approx(depth_mm, 1e-9, 0)
