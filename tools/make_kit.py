@@ -20,7 +20,7 @@ PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
 # What a learner needs. Their own folders, such as my-lessons, are never among these.
 PARTS = ("binder", "course_lib", "data", "docs", "notebooks", "LICENSE", "README.md")
 PARTS += ("README.ja.md", "open-course.bat", "pyproject.toml", "run.py")
-NOT_PARTS = ("__pycache__", ".ipynb_checkpoints", "example-river", "my_hydrology.py")
+NOT_PARTS = ("__pycache__", ".ipynb_checkpoints", "example-river", "04_uploads", "my_hydrology.py")
 # sys.platform, os.name, platform.system(), platform.machine(), and the wheels' platform tags.
 _GLIBC = ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(5, 29))]
 SYSTEMS = {
