@@ -42,7 +42,7 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
     rate_axes.set(
         ylim=(0.3 * points.min(), 1.5 * points.max()), ylabel=translate("Intensity r (mm/h)")
     )
-    error_axes.set(ylim=(-100, 200), ylabel=translate("Error of the formula (%)"))
+    error_axes.set(ylabel=translate("Error of the formula (%)"))
     style.log_scale(rate_axes, "xy")
     for axes in rate_axes, error_axes:
         axes.set_xlabel(
@@ -58,9 +58,12 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
     def fitted(longest: float, formula: str) -> Curve:
         return intensity.fit(points.loc[:longest].index, points.loc[:longest], formula)
 
+    most_percent = 200.0
     for longest, formula in product(options.values(), names_by_formula):  # Too slow for a move.
         with suppress(InputError):  # The move itself shows it.
-            fitted(longest, formula)
+            ratios = formula_mm_h(fitted(longest, formula), durations) / points
+            most_percent = max(most_percent, 105 * (ratios.max() - 1))
+    error_axes.set_ylim(-100, most_percent)
 
     def update(longest: float) -> str:
         texts = []
@@ -79,12 +82,25 @@ def formulas(analysis: Analysis, return_period: float) -> Explorer:
     return Explorer(figure, controls, update, [*lines.values(), *errors.values(), *edges])
 
 
+def _minutes_a_step(curve: Curve, basin: SmallBasin, runoff_coefficient: float) -> int:
+    """So many that the basin is steady after 120 steps of rain. At 8, 180 steps are a day."""
+    for step in (1, 2, 4):
+        rate_mm_h = runoff_coefficient * curve.intensity_mm_h(120 * step)
+        if (
+            basin.simulate(np.full(120, rate_mm_h * step / 60), step / 60).peak_mm_h
+            > 0.99 * rate_mm_h
+        ):
+            return step
+    return 8
+
+
 def storm_length(curve: Curve, basin: SmallBasin, runoff_coefficient: float) -> Explorer:
     """An even storm of the curve's intensity on a kinematic basin, for each length of storm."""
-    lengths, minutes = np.arange(10, 181, 5), np.arange(241)
+    step = _minutes_a_step(curve, basin, runoff_coefficient)
+    lengths, minutes, dt_h = step * np.arange(10, 181, 5), step * np.arange(241), step / 60
     rates_mm_h = curve.intensity_mm_h(lengths)
     flows_m3s = [
-        basin.discharge_m3s(runoff_coefficient * rate_mm_h / 60 * (minutes[1:] <= length), 1 / 60)
+        basin.discharge_m3s(runoff_coefficient * rate_mm_h * dt_h * (minutes[1:] <= length), dt_h)
         for length, rate_mm_h in zip(lengths, rates_mm_h, strict=True)
     ]
     area_km2 = cast(float, area_km2_of(basin))
@@ -121,7 +137,8 @@ def storm_length(curve: Curve, basin: SmallBasin, runoff_coefficient: float) -> 
             rational=rational_m3s[row],
         )
 
-    controls = {"length": slider(translate("Duration t (min)"), 20, 10, 180, 5, steps_only=True)}
+    reach = 20 * step, lengths[0], lengths[-1], 5 * step
+    controls = {"length": slider(translate("Duration t (min)"), *reach, steps_only=True)}
     return Explorer(figure, controls, update, [rain, flow, level, dot])
 
 
@@ -132,8 +149,12 @@ def pond(
     concentration_minutes: float,
     pond_m2: float,
     allowed_m3s: float,
+    orifice_m2: float = 1.2,
 ) -> Explorer:
-    """A design storm through a pond with upright walls, and an orifice (C = 0.6) at its floor."""
+    """A design storm through a pond with upright walls, and an orifice (C = 0.6) at its floor.
+
+    The orifice's slider opens at `orifice_m2`, and its range follows that.
+    """
     dt_h = 1 / 6
     day_m3 = 1000 * runoff_coefficient * area_km2 * curve.depth_mm(1440)
     deepest_m = 1.1 * day_m3 / pond_m2  # Walls that hold the whole storm, so that none spills.
@@ -153,7 +174,7 @@ def pond(
     }
     flow_axes.set(
         ylabel=translate("Discharge Q (m³/s)"),
-        ylim=(0, intensity.rational_peak_m3s(runoff_coefficient, first_mm_h, area_km2)),
+        ylim=(0, 1.05 * intensity.rational_peak_m3s(runoff_coefficient, first_mm_h, area_km2)),
         **hours_axis,
     )
     volume_axes.set(
@@ -185,8 +206,10 @@ def pond(
         )
 
     lengths = {str(hours): hours for hours in (1, 2, 3, 6, 12, 24)}
+    step_m2 = 10 ** np.floor(np.log10(orifice_m2 / 20))
+    reach_m2 = orifice_m2 / 4, orifice_m2 * 5 / 3, step_m2
     controls = {
-        "orifice_m2": slider(translate("Orifice (m²)"), 1.2, 0.3, 2, 0.01),
+        "orifice_m2": slider(translate("Orifice (m²)"), orifice_m2, *reach_m2),
         "duration_h": choice_slider(translate("Storm's length (h)"), lengths, 24),
         "peak_at": slider(translate("Place of the peak"), 0.5, 0, 1, 0.1),
     }
