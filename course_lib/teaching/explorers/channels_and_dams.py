@@ -4,9 +4,10 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from course_lib._base.checks import Array, check_series
+from course_lib._base.checks import Array, check_positive, check_series
 from course_lib._base.errors import CourseWarning, InputError
 from course_lib.channel._parts import usual_level_m
 from course_lib.channel.network import Network
@@ -19,8 +20,23 @@ from course_lib.teaching._explorer import Explorer, slider
 __all__ = ["dam_rule", "muskingum"]
 
 
-def muskingum(inflow_m3s: ArrayLike, dt_h: float) -> Explorer:
-    """A flood through one reach, with sliders for K and x."""
+def _step_for(size: float) -> float:
+    """A power of ten, of which 20 to 200 make this size."""
+    return 10 ** np.floor(np.log10(size / 20))
+
+
+def _fit_top(axes: Axes, usual_top: float, highest: float) -> None:
+    """Make room in a few large steps, because each new limit redraws the whole figure."""
+    bottom, top = axes.get_ylim()[0], usual_top
+    while top < highest:
+        top += (top - bottom) / 2
+    axes.set_ylim(bottom, top)
+
+
+def muskingum(
+    inflow_m3s: ArrayLike, dt_h: float, k_h: float = 2, x: float = 0.2, *, synthetic: bool = True
+) -> Explorer:
+    """A flood through one reach, with sliders for K and x that open at `k_h` and `x`."""
     inflows_m3s = check_series("inflow_m3s", inflow_m3s)
     hours = dt_h * np.arange(len(inflows_m3s))
     figure = style.new_figure(3.8)
@@ -28,7 +44,8 @@ def muskingum(inflow_m3s: ArrayLike, dt_h: float) -> Explorer:
     axes.plot(hours, inflows_m3s, color=style.BLACK, label=translate("Inflow I"))
     (line,) = axes.plot([], [], "o-", color=style.BLUE, markersize=3, label=translate("Outflow O"))
     axes.axhline(0, color=style.GREY, linewidth=1)
-    axes.set(xlabel=translate("{text} (synthetic)", text=translate("Time (h)")))
+    time = translate("Time (h)")
+    axes.set(xlabel=translate("{text} (synthetic)", text=time) if synthetic else time)
     axes.set(ylabel=translate("Discharge Q (m³/s)"), xlim=(0, hours[-1]))
     axes.set_ylim(-0.4 * inflows_m3s.max(), 1.1 * inflows_m3s.max())
     style.legend_below(figure)
@@ -38,6 +55,7 @@ def muskingum(inflow_m3s: ArrayLike, dt_h: float) -> Explorer:
         with warnings.catch_warnings(action="ignore", category=CourseWarning):
             run = reach.route(inflows_m3s, dt_h)
         line.set_data(hours, run.outflow_m3s)
+        _fit_top(axes, 1.1 * inflows_m3s.max(), run.peak_m3s)
         return translate(
             "Weights {weights}     Peak {peak:.0f} m³/s     Lowest {lowest:.0f} m³/s",
             weights=", ".join(f"{weight:z.2f}" for weight in reach.weights(dt_h)),
@@ -45,7 +63,11 @@ def muskingum(inflow_m3s: ArrayLike, dt_h: float) -> Explorer:
             lowest=run.outflow_m3s.min(),
         )
 
-    controls = {"k_h": slider("K (h)", 2, 0.5, 8, 0.1), "x": slider("x", 0.2, 0, 0.5, 0.01)}
+    longest_h = max(8 * dt_h, 2 * k_h)
+    controls = {
+        "k_h": slider("K (h)", k_h, dt_h / 2, longest_h, _step_for(longest_h)),
+        "x": slider("x", x, 0, 0.5, 0.01),
+    }
     return Explorer(figure, controls, update, [line])
 
 
@@ -56,7 +78,9 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
     the network with the rule that the sliders set.
     """
     name, dam, gates, emergency = _the_dam(network, tributary)
-    shape = check_series("rain_mm", rain_mm)
+    # In an emergency the release peaks between two hours. So draw it every ten minutes.
+    pieces = max(round(6 * check_positive("dt_h", dt_h)), 1)
+    shape, dt_h = np.repeat(check_series("rain_mm", rain_mm) / pieces, pieces), dt_h / pieces
     total_mm, hours = shape.sum(), dt_h * np.arange(1, len(shape) + 1)
     natural, junction = network.without_dams(), network.parts[tributary][1] or tributary
 
@@ -100,6 +124,7 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
     below.set(title=junction, xlabel=time, ylabel=flow, ylim=(0, 1.08 * largest[junction]))
     for axes in panels.values():
         axes.set_xlim(0, hours[-1])
+    tops = {axes: axes.get_ylim()[1] for axes in panels.values()}
     style.legend_below(figure, 6)
 
     def update(rain_total_mm: float, late_h: float, **rule: float) -> str:
@@ -111,6 +136,8 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
         series += [flows[junction] - flows[tributary], flows[tributary], flows[junction]]
         for line, values in zip(lines, series, strict=True):
             line.set_data(hours, values)
+        for axes, top in tops.items():
+            _fit_top(axes, top, max(np.max(line.get_ydata()) for line in axes.lines))
         level_m = run.peak_levels_m[name]
         text = translate(
             "Release {release:,.0f}     Below {peak:,.0f} (no dam {natural:,.0f}) m³/s     "
@@ -131,7 +158,7 @@ def dam_rule(network: Network, rain_mm: ArrayLike, dt_h: float, tributary: str) 
             translate("Storm's rain (mm)"), total_mm, total_mm / 2, 1.5 * total_mm, 10
         ),
         "late_h": slider(translate("Tributary later by (h)"), 0, 0, 10, 1),
-        "most_m3s": slider("Q_max (m³/s)", *most, 10),
+        "most_m3s": slider("Q_max (m³/s)", *most, _step_for(most[2])),
         "rate": slider(translate("Rate α"), gates.rate, 0, 1, 0.05),
         "lowered_m": slider(translate("Pre-release (m)"), 0, 0, room_m, 0.5),
     }
