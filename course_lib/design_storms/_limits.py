@@ -71,7 +71,7 @@ def limits_from_record(
     durations_h
         One or several, such as the time of concentration and half the design duration.
     return_period
-        In years. 500 is customary; follow your office's standard.
+        In years. 500 is only our choice; follow your office's standard.
     distribution
         A name that `frequency.fit` knows. Use the one that gave the design depth.
 

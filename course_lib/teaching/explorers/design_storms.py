@@ -1,11 +1,8 @@
 """The explorers of lesson 18."""
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from course_lib.design_storms import Plan, basin_rain, stretch
 from course_lib.design_storms._plan import shares_of_limits
@@ -13,18 +10,12 @@ from course_lib.design_storms._storms import route, step_h, without_dams
 from course_lib.language import translate
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, dropdown, slider
-from course_lib.teaching.plots.design_storms import (
-    _KEPT,
-    _REJECTED,
-    _draw_peaks,
-    _fates,
-    _hours,
-    _marked,
-)
+from course_lib.teaching.plots.design_storms import _hours, _marked
 
 __all__ = ["one_storm", "rejection"]
 
 _MOST_FACTOR = 1.3  # The slider's end, for the climate factor.
+_MOST_RATIO = 3  # And for the ceiling on the stretch ratio.
 _AFTER_H = 24  # Shown after the longest storm.
 
 
@@ -76,13 +67,18 @@ def one_storm(plan: Plan) -> Explorer:
             change=floods[0].peak_m3s / today.basic_m3s[storm] - 1,
         )
         with_dams = translate("With the dams {peak:,.0f} m³/s", peak=floods[1].peak_m3s)
-        return f"{text}     {with_dams}" if plan.has_dams else text
+        text = f"{text}     {with_dams}" if plan.has_dams else text
+        return text if today.kept[storm] else f"{text}     ({translate('rejected')})"
 
     first = (
         today.basic_m3s.idxmax() if not today.kept.any() else today[today.kept].basic_m3s.idxmax()
     )
+    options = {
+        str(name) if kept else f"{name} ({translate('rejected')})": name
+        for name, kept in today.kept.items()
+    }
     controls = {
-        "storm": dropdown(translate("Storm"), {str(name): name for name in plan.storms}, first),
+        "storm": dropdown(translate("Storm"), options, first),
         "factor": slider(translate("Climate factor"), plan.climate_factor, 1, _MOST_FACTOR, 0.01),
     }
     return Explorer(figure, controls, update, [design, recorded, basic, regulated])
@@ -91,30 +87,33 @@ def one_storm(plan: Plan) -> Explorer:
 def rejection(plan: Plan) -> Explorer:
     """Which storms are kept, as the ceiling on the ratio and the depths of the limits move."""
     table = plan.table
-    figure = style.new_figure(1.8 + 0.24 * max(len(table), 5))
+    start_ratio = plan.most_ratio or np.ceil(table.ratio.max())
+    figure = style.new_figure(4)
     axes = figure.subplots()
-    bars = _draw_peaks(axes, plan)
-    # Each shape draws its hatching anew, so the bars of one fate are joined into one shape.
-    outlines = [bar.get_patch_transform().transform_path(bar.get_path()) for bar in bars]
-    shapes = [PathPatch(outlines[0], **look) for look in (_KEPT, _REJECTED)]
-    for shape in shapes:
-        axes.add_artist(shape)
-    for bar in bars:
-        bar.set_visible(False)
-    line = axes.axvline(0, color=style.RED, label=translate("Basic design flood"))
-    figure.legend(handles=[*_fates(), line], loc="outside lower center", ncols=3)
+    (kept_dots,) = axes.plot([], [], "o", color=style.BLUE, label=translate("kept"))
+    (crosses,) = axes.plot([], [], "x", color=style.BLACK, label=translate("rejected"))
+    ceiling = axes.axvline(1, color=style.GREY, linestyle="--", label=translate("Largest ratio"))
+    line = axes.axhline(0, color=style.RED, linewidth=1, label=translate("Basic design flood"))
+    axes.set(
+        xlabel=translate("Stretch ratio"),
+        ylabel=_marked(translate("Peak (m³/s)"), plan),
+        xlim=(0.95, 1.02 * max(_MOST_RATIO, start_ratio, table.ratio.max())),
+        ylim=(0, 1.08 * table.basic_m3s.max()),
+    )
+    style.legend_below(figure)
     # Screening is slow beside drawing, so find once how far each storm passes the limits.
     shares = np.array(shares_of_limits(plan))
 
     def update(most_ratio: float, multiple: float = 1) -> str:
         kept = (table.ratio <= most_ratio + 1e-9) & (shares <= multiple + 1e-9)
-        for shape, chosen in zip(shapes, (kept, ~kept), strict=True):
-            shape.set_path(Path.make_compound_path(*compress(outlines, chosen)))
+        for marks, chosen in (kept_dots, table[kept]), (crosses, table[~kept]):
+            marks.set_data(chosen.ratio, chosen.basic_m3s)
+        ceiling.set_xdata([most_ratio] * 2)
         line.set_visible(kept.any())
         if not kept.any():
             return translate("all rejected")
         storm = table.basic_m3s[kept].idxmax()
-        line.set_xdata([table.basic_m3s[storm]] * 2)
+        line.set_ydata([table.basic_m3s[storm]] * 2)
         return translate(
             "{count} of {total} kept     Basic design flood {peak:,.0f} m³/s, from {storm}",
             count=kept.sum(),
@@ -123,8 +122,7 @@ def rejection(plan: Plan) -> Explorer:
             storm=storm,
         )
 
-    most_ratio = plan.most_ratio or np.ceil(table.ratio.max())
-    controls = {"most_ratio": slider(translate("Largest ratio"), most_ratio, 1, 3, 0.05)}
+    controls = {"most_ratio": slider(translate("Largest ratio"), start_ratio, 1, _MOST_RATIO, 0.05)}
     if plan.limits:
         controls["multiple"] = slider(translate("Limits, as a multiple"), 1, 0.7, 1.4, 0.01)
-    return Explorer(figure, controls, update, [*shapes, line])
+    return Explorer(figure, controls, update, [line, ceiling, kept_dots, crosses])

@@ -49,10 +49,17 @@ def annual_rain(rain_mm: pd.Series, maxima_mm: Mapping[float, pd.Series]) -> Fig
     return figure
 
 
-def stretching(plan: Plan, storm: str | None = None) -> Figure:
-    """A storm before and after stretching, with the spell that is stretched."""
+def stretching(
+    plan: Plan, storm: str | None = None, stretched_mm: ArrayLike | None = None
+) -> Figure:
+    """A storm before and after stretching, with the spell that is stretched.
+
+    `stretched_mm` is your own stretching of the basin's mean rain, to draw in place of the plan's.
+    """
     storm = plan.basic_storm if storm is None else storm
     design_mm = basin_rain(plan.rain_mm(storm), plan.model)
+    if stretched_mm is not None:
+        design_mm = pd.Series(np.asarray(stretched_mm, dtype=float), design_mm.index)
     before_mm = basin_rain(plan.storms[storm], plan.model)
     spell, depth_mm = wettest_spell(before_mm, plan.duration_h)
     hours, dt_h = _hours(before_mm), step_h(before_mm)
@@ -170,8 +177,10 @@ def comparison(result: Comparison, *, synthetic: bool = False) -> Figure:
     return figure
 
 
-def short_records(floods_m3s: pd.DataFrame, true_m3s: float, holds_rare: ArrayLike) -> Figure:
-    """The 100-year floods fitted to synthetic records: a row a record, a column a distribution.
+def short_records(
+    floods_m3s: pd.DataFrame, true_m3s: float, holds_rare: ArrayLike, return_period: float = 100
+) -> Figure:
+    """The T-year floods fitted to synthetic records: a row a record, a column a distribution.
 
     `holds_rare` says of each record whether one of its years passed the true flood.
     """
@@ -181,15 +190,18 @@ def short_records(floods_m3s: pd.DataFrame, true_m3s: float, holds_rare: ArrayLi
     # Each record has its own height in a strip, so that the dots do not hide each other.
     offsets = np.linspace(-0.3, 0.3, len(floods_m3s))
     heights = np.add.outer(offsets, np.arange(floods_m3s.shape[1]))
+    without = translate("Record without a {years:g}-year flood", years=return_period)
     for chosen, color, marker, label in [
-        (~rare, style.BLUE, ".", translate("Record without a 100-year flood")),
+        (~rare, style.BLUE, ".", without),
         (rare, style.ORANGE, "x", translate("Record with one")),
     ]:
         each_m3s = floods_m3s.to_numpy()[chosen]
         axes.scatter(each_m3s, heights[chosen], 12, color, marker=marker, lw=0.8, label=label)
     axes.axvline(true_m3s, color=style.BLACK, label=translate("The true flood"))
     axes.set_yticks(range(floods_m3s.shape[1]), [distribution_name(name) for name in floods_m3s])
-    axes.set_xlabel(translate("100-year flood fitted to a synthetic record (m³/s)"))
+    axes.set_xlabel(
+        translate("{years:g}-year flood fitted to a synthetic record (m³/s)", years=return_period)
+    )
     axes.set_xlim(left=0)
     axes.yaxis.set_inverted(True)
     axes.grid(axis="y", visible=False)
