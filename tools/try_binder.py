@@ -1,4 +1,6 @@
-"""Go as near to Binder as one can without Docker: python -m tools.try_binder NEW_FOLDER [PACKAGE ...]
+"""Go as near to Binder as one can without Docker.
+
+python -m tools.try_binder NEW_FOLDER [PACKAGE ...]
 
 It needs Linux, root, micromamba and Chromium. It builds repo2docker's base environment, installs
 the last commit as the user nobody with our requirements and postBuild, and starts a plain Jupyter
