@@ -86,3 +86,10 @@ def test_a_value_beyond_the_range_is_named(value):
     require_range("area_km2", 5, 1, 5)
     with pytest.raises(InputError, match=f"area_km2 is {value!r}"):
         require_range("area_km2", value, 1, 5)
+
+
+def test_a_note_is_shown_once_in_a_cell_and_again_in_each_run(run):
+    code = """from course_lib._base.errors import warn
+for text in ("A gap.", "A gap.", "A short year.", "A gap."):
+    warn(text)"""
+    assert run(code) == run(code) == "Note: A gap.\nNote: A short year.\n"
