@@ -181,10 +181,10 @@ def test_a_wide_table_is_cut_into_blocks_that_fit(command, monkeypatch):
 def test_a_slip_with_a_value_in_it_is_one_in_both_languages():
     def said(edition):
         language.set_language(edition)
-        cause = language.translate("Lessons {numbers}", numbers="01–04")
+        cause = language.translate("Exercise {number} is waiting for your answer.", number="1.2")
         return language.translate("Not yet. {cause}", cause=cause)
 
-    assert slips._said_in("en", said("ja")) == said("en") == "Not yet. Lessons 01–04"
+    assert slips._said_in("en", said("ja")) == said("en") and "Exercise 1.2 is" in said("en")
     assert slips._said_in("ja", said("en")) == said("ja")
     assert slips._said_in("en", "もう一歩です。昔の版の文です。") == "Not yet. 昔の版の文です。"
 

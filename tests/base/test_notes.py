@@ -108,6 +108,7 @@ FOR_TYPISTS = {"in_file", "in_script", "for_script", "where", "hint"}
 REFUSALS = {"InputError", "Mistake", "error"}
 HELPERS = {  # Each builds a part of a refusal, or of what only a script or my_river shows.
     "choice.py": {"several_columns", "_nothing_observed"},
+    "gaugings.py": {"_no_gaugings"},
     "time_columns.py": {"_remedy"},
     "values.py": {"_flag_states"},
     "_cascade_levels.py": {"_notes"},

@@ -15,9 +15,10 @@ from tools.editions import NOTEBOOKS
 TO_TYPE = [
     r"\b[A-Z]\w+\((?:[^()]|\([^()]*\))*\)",  # A model, as a call.
     r"^\w+(, \w+)* = .*",  # A line to paste.
-    r"\bmy_\w+(\.py)?",  # The reader's functions, and their file.
+    r"\bmy_\w+(\.py)?\b(?!\.)",  # The reader's functions, and their file.
     r"[\w./-]+\.(csv|toml|asc|xlsx|json|geojson|dat|tif)\b",
     r"\[?\w+\]? の \w+ に指定|\[\w+\] で \w+ を",  # An argument or a key to set.
+    r"response\.total_gain|frequency\.fit",  # The call that the reader's function is compared with.
     r"代わりに、.*?に渡してください",  # Another call to make.
     r"\w+ が探索範囲.*?fixed=",
 ]
