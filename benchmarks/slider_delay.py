@@ -44,7 +44,8 @@ fit_by_hand(flood, Hoshi(20, 10, 0.6, 0.4648))
 INTERACT = """
 from ipywidgets import FloatLogSlider, interact
 from course_lib.runoff.calibration import evaluate
-from course_lib.teaching import _loops, _style
+from course_lib.teaching import _style
+from course_lib.teaching.plots import _loops
 
 figure, _, flow_axes, loop_axes = _loops.hydrograph_beside_loop(flood)
 hours = _style.hours_from_midnight(flood.table.index)
