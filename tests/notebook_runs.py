@@ -27,7 +27,11 @@ class Kernel(RunningKernel):
     def __init__(self, config, name):
         self.cells_run, self._timeout_s = [], config.option.nbval_cell_timeout
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        super().__init__(name, self._folder.name, config.option.nbval_kernel_startup_timeout)
+        start = name, self._folder.name, config.option.nbval_kernel_startup_timeout
+        try:
+            super().__init__(*start)
+        except RuntimeError:  # A kernel may die at its start, as when its port has been taken.
+            super().__init__(*start)
         self._call(WATCHER, "watch", repr(config.getini("filterwarnings")))
 
     def execute_cell_input(self, cell_input, allow_stdin=None):
