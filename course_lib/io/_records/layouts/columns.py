@@ -17,19 +17,24 @@ from course_lib.language import translate
 _WHOLE = re.compile(r"[0-9]+(\.0)?")
 
 
+def column_under(header: Header, index: int) -> Column:
+    """What a column holds, by its headings or by the caller's word."""
+    heading, cells = header.text(index), header.cells[index]
+    said = next(filter(None, map(labels.quantity_of, reversed(cells))), "")
+    column = Column(index, heading, said, header.key(index))
+    column.observed = not labels.is_not_the_record(heading)
+    column.unit = next(filter(None, map(labels.unit_of, reversed(cells))), None)
+    return column.take_role(header.given.get(index))
+
+
 def columns_of_listing(
     table: Table, header: Header, others: list[int], options: Options, hint: str | None
 ) -> list[Column]:
     """The columns among `others` that are or resemble a quantity. `hint` is the caption's."""
     columns, unnamed = [], []
     for index in others:
-        heading, cells = header.text(index), header.cells[index]
-        said = next(filter(None, map(labels.quantity_of, reversed(cells))), None)
-        column = Column(index, heading, said or "", header.key(index))
-        column.observed = not labels.is_not_the_record(heading)
-        column.unit = next(filter(None, map(labels.unit_of, reversed(cells))), None)
-        column.take_role(header.given.get(index))
-        if column.named_by_caller or (said and not _is_about_values(heading)):
+        column = column_under(header, index)
+        if column.named_by_caller or (column.quantity and not is_about_values(column.heading)):
             columns.append(column)
         elif _holds_values(table, header, index):
             unnamed.append(column)
@@ -83,13 +88,13 @@ def _check_not_a_grid(
         )
 
 
-def _is_about_values(heading: str) -> bool:
+def is_about_values(heading: str) -> bool:
     return bool(labels.flag_scheme(heading) or labels.is_station(heading))
 
 
 def _holds_values(table: Table, header: Header, index: int) -> bool:
     heading, sample = header.text(index), header.sample[index]
-    tests = (_is_about_values, labels.time_role, labels.is_serial, labels.is_other_measurement)
+    tests = (is_about_values, labels.time_role, labels.is_serial, labels.is_other_measurement)
     if any(test(heading) for test in tests):
         return False
     if index < min(table.time_roles.values(), default=0) and all(map(_WHOLE.fullmatch, sample)):

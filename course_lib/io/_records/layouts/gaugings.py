@@ -7,7 +7,7 @@ import numpy as np
 from course_lib._base.notes import Weight, note
 from course_lib.io._conventions import DISCHARGE, STAGE
 from course_lib.io._records.cells import Sheet
-from course_lib.io._records.layouts.columns import flags_of
+from course_lib.io._records.layouts.columns import column_under, flags_of, is_about_values
 from course_lib.io._records.layouts.header import Header, find_header
 from course_lib.io._records.layouts.listing import split_by_station, take_unit_from_above
 from course_lib.io._records.layouts.table import Column, Table
@@ -50,15 +50,10 @@ def find(sheet: Sheet, options: Options) -> list[Table]:
 
 
 def _column(header: Header, index: int) -> Column:
-    heading, cells = header.text(index), header.cells[index]
-    said = next(filter(None, map(labels.quantity_of, reversed(cells))), "")
-    column = Column(index, heading, said, header.key(index))
-    is_about_values = labels.flag_scheme(heading) or labels.is_station(heading)
-    column.observed = not (
-        labels.is_not_the_record(heading) or _WORKED_OUT.search(heading) or is_about_values
-    )
-    column.unit = next(filter(None, map(labels.unit_of, reversed(cells))), None)
-    return column.take_role(header.given.get(index))
+    column = column_under(header, index)
+    if _WORKED_OUT.search(column.heading) or is_about_values(column.heading):
+        column.observed = column.named_by_caller
+    return column
 
 
 def _rows_of_gaugings(table: Table) -> np.ndarray:
