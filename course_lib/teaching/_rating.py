@@ -22,11 +22,6 @@ def draw_gaugings(axes: Axes, gaugings: pd.DataFrame, *, root: bool = False) -> 
     axes.set(xlabel=label, ylabel=translate("Stage H (m)"))
 
 
-def room_for(value: float, usual: float) -> float:
-    """An axis's usual limit, doubled until it holds `value`, so that it seldom changes."""
-    return usual * 2 ** np.ceil(np.log2(max(value / usual, 1)))
-
-
 def label_errors(axes: Axes) -> None:
     axes.axvline(0, color=style.GREY, linewidth=1)
     axes.set_xlabel(translate("The curve's error at each gauging (%)"))

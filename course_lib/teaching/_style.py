@@ -166,3 +166,8 @@ def draw_record(rain_axes: Axes, flow_axes: Axes, record: pd.DataFrame) -> None:
     flow_axes.plot(hours, record.discharge_m3s, **OBSERVED)
     flow_axes.set(ylabel=translate("Discharge Q (m³/s)"), ylim=(0, None))
     label_hours(flow_axes, record)
+
+
+def room_for(value: float, usual: float) -> float:
+    """An axis's usual limit, doubled until it holds `value`, so that it seldom changes."""
+    return usual * 2 ** np.ceil(np.log2(max(value / usual, 1)))

@@ -17,7 +17,7 @@ from course_lib.runoff.separation import Separation, separate
 from course_lib.runoff.storage import Kimura
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, slider
-from course_lib.teaching._rating import draw_gaugings, label_errors, room_for
+from course_lib.teaching._rating import draw_gaugings, label_errors
 
 __all__ = ["break_point", "extension", "loop", "rating_error"]
 
@@ -56,7 +56,7 @@ def break_point(gaugings: pd.DataFrame) -> Explorer:
         flows_m3s = curve.discharge_m3s(gaugings.stage_m)
         percent = 100 * (flows_m3s / gaugings.discharge_m3s.replace(0, np.nan) - 1)
         errors.set_data(percent, gaugings.stage_m)
-        widest = room_for(percent.abs().max(), 14)
+        widest = style.room_for(percent.abs().max(), 14)
         error_axes.set_xlim(-widest, widest)
         return translate(
             "Sum of squares in √Q {squares:.2f}     Largest error {worst:.1f}%     "
@@ -107,7 +107,7 @@ def loop(
     def update(slope: float, wave_speed_m_s: float) -> str:
         flow_m3s = curve.loop_m3s(stage_m, slope=slope, wave_speed_m_s=wave_speed_m_s)
         points = np.column_stack([flow_m3s, stage_m])
-        loop_axes.set_xlim(time_axes.set_ylim(0, room_for(flow_m3s.max(), top_m3s)))
+        loop_axes.set_xlim(time_axes.set_ylim(0, style.room_for(flow_m3s.max(), top_m3s)))
         for (part, *_), one, other, head in zip(limbs, in_time, in_stage, heads, strict=True):
             one.set_data(hours[part], points[part, 0])
             other.set_data(*points[part].T)
@@ -155,7 +155,7 @@ def extension(gaugings: pd.DataFrame, highest_m: float) -> Explorer:
         flows_m3s = extended_m3s(curve, stages_m)
         seen.set_data(used.discharge_m3s, used.stage_m)
         line.set_data(flows_m3s, stages_m)
-        axes.set_xlim(0, room_for(high_m3s[-1], 1.8 * peak.discharge_m3s))
+        axes.set_xlim(0, style.room_for(high_m3s[-1], 1.8 * peak.discharge_m3s))
         band.set_xy(np.column_stack([[*low_m3s, *high_m3s[::-1]], [*stages_m, *stages_m[::-1]]]))
         return translate(
             "At the peak {flow:,.0f} m³/s ({error:+.0f}%)     Band {low:,.0f} to {high:,.0f} m³/s",

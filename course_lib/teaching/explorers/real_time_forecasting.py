@@ -20,7 +20,6 @@ from course_lib.runoff.model import RunoffModel
 from course_lib.runoff.storage import Hoshi
 from course_lib.teaching import _style as style
 from course_lib.teaching._explorer import Explorer, choice_slider, log_slider, slider
-from course_lib.teaching._rating import room_for
 from course_lib.teaching.explorers._flood_night import FloodNight
 from course_lib.teaching.plots._forecasts import hours_in, new_band, set_band
 
@@ -80,7 +79,7 @@ def noise(model: RunoffModel, record: pd.DataFrame) -> Explorer:
         forecasts = replayed(lead_h, **shares)
         hours = hours_in(record, forecasts.time)
         line.set_data(hours, forecasts.discharge_m3s)
-        flow_axes.set_ylim(0, room_for(forecasts.discharge_m3s.max(), top_m3s))
+        flow_axes.set_ylim(0, style.room_for(forecasts.discharge_m3s.max(), top_m3s))
         set_band(band, hours, forecasts.low_m3s.to_numpy(), forecasts.high_m3s.to_numpy())
         skill = skill_of(forecasts, record)
         return translate(

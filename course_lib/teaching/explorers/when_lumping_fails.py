@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from course_lib._base.checks import Array, check_positive
 from course_lib.language import translate
@@ -109,11 +108,7 @@ def unsteady_rain(
     flow_axes.set(xlabel=translate("Hours"), ylabel=translate("Runoff (mm/h)"))
     style.legend_below(figure)
     step_mm_h = _round_down(mean_mm_h / 10)
-
-    def top_for(values_mm_h: ArrayLike) -> float:
-        """An axis's end. It goes by doubling, so that the figure is seldom drawn anew."""
-        least_mm_h = 25 * step_mm_h
-        return least_mm_h * 2 ** np.ceil(np.log2(max(1, np.max(values_mm_h) / least_mm_h)))
+    usual_top_mm_h = 25 * step_mm_h
 
     def update(mean_mm_h: float, correlation_h: float, deviation_mm_h: float) -> str:
         rain_mm = coloured_noise_rain(STEPS, DT_H, mean_mm_h, deviation_mm_h, correlation_h, seed=0)
@@ -121,8 +116,8 @@ def unsteady_rain(
         runs = [model.simulate(rain_mm, DT_H).runoff_mm_h for model in (basin, lumped)]
         for line, runoff_mm_h in zip(lines, runs, strict=True):
             line.set_data(_HOURS, runoff_mm_h)
-        rain_axes.set_ylim(top_for(rain_mm / DT_H), 0)
-        flow_axes.set_ylim(0, top_for(runs))
+        rain_axes.set_ylim(style.room_for(np.max(rain_mm / DT_H), usual_top_mm_h), 0)
+        flow_axes.set_ylim(0, style.room_for(np.max(runs), usual_top_mm_h))
         return translate(
             "Lumping error {error:.3f}",
             error=relative_rmse(runs[0], runs[1], rain_mm.mean() / DT_H),
